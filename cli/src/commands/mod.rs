@@ -1,0 +1,79 @@
+//! One module per command.
+
+mod algorithms;
+mod check;
+mod generate;
+mod instance;
+mod launch;
+mod run;
+mod solve;
+mod status;
+mod worker;
+
+use std::path::PathBuf;
+use std::process::ExitCode;
+
+use anyhow::Result;
+use clap::CommandFactory;
+
+use crate::{process, terminal};
+
+#[derive(clap::Subcommand)]
+pub enum Command {
+    Run(Box<run::Args>),
+    Worker(worker::Args),
+    Status(status::Args),
+    /// Write the reports again from the store alone, also while a campaign runs
+    #[command(after_help = "Example:\n  pdlab report results/quickstart --all-solutions")]
+    Report {
+        /// The campaign's folder
+        dir: PathBuf,
+        /// Write every run's solution, not only the best per instance, algorithm and budget
+        #[arg(long)]
+        all_solutions: bool,
+    },
+    Solve(solve::Args),
+    Check(check::Args),
+    Algorithms(algorithms::Args),
+    Generate(generate::Args),
+    /// Print a completion script for a shell
+    #[command(
+        after_help = "Example:\n  pdlab completions bash > ~/.local/share/bash-completion/completions/pdlab"
+    )]
+    Completions {
+        /// The shell
+        shell: clap_complete::Shell,
+    },
+    /// The process between a worker and its runs
+    #[command(hide = true)]
+    Supervise {
+        scratch: PathBuf,
+        core: Option<usize>,
+    },
+}
+
+impl Command {
+    pub fn execute(self) -> Result<ExitCode> {
+        match self {
+            Self::Run(args) => return run::execute(*args),
+            Self::Solve(args) => return solve::execute(args),
+            Self::Check(args) => return check::execute(args),
+            Self::Report { dir, all_solutions } => {
+                let summary = pdlab_coordinator::report(&dir, all_solutions)?;
+                return terminal::print_summary(&summary, &dir)
+                    .map(|()| process::verdict(summary.failures == 0));
+            }
+            Self::Worker(args) => worker::execute(args),
+            Self::Status(args) => status::execute(args),
+            Self::Algorithms(args) => algorithms::execute(args),
+            Self::Generate(args) => generate::execute(args),
+            Self::Completions { shell } => {
+                let mut script = Vec::new();
+                clap_complete::generate(shell, &mut crate::Cli::command(), "pdlab", &mut script);
+                terminal::print(String::from_utf8_lossy(&script))
+            }
+            Self::Supervise { scratch, core } => pdlab_worker::supervise(&scratch, core),
+        }
+        .map(|()| ExitCode::SUCCESS)
+    }
+}

@@ -1,0 +1,140 @@
+use std::path::PathBuf;
+use std::process::ExitCode;
+
+use anyhow::{Result, ensure};
+use pdlab_coordinator::{Coordinator, Ended, Options, Overrides, Plan, Survey};
+use pdlab_worker::Join;
+
+use super::launch::ClusterArgs;
+use super::worker::CoreList;
+use crate::process;
+use crate::terminal::{self, Progress};
+
+/// Run what is missing from a campaign, then write the reports
+#[derive(clap::Args)]
+#[command(after_help = "\
+Examples:
+  pdlab run matrix.toml                               on this machine; give it again to resume
+  pdlab run matrix.toml --time-scale 0.1 --seeds 1    a cheap trial
+  pdlab run matrix.toml --listen 0.0.0.0:7700         let other machines join
+  pdlab run matrix.toml --slurm 20 --slurm-cores 32 --slurm-walltime 4h
+  pdlab run matrix.toml --ssh node1,node2")]
+pub struct Args {
+    /// The matrix file
+    matrix: PathBuf,
+    /// The folder for the store and the reports [default: results/<name>]
+    #[arg(long, value_name = "DIR")]
+    out: Option<PathBuf>,
+    /// Local slots; 0 coordinates only [default: one per physical core, or 0 with --slurm or --ssh]
+    #[arg(long, value_name = "N")]
+    slots: Option<u16>,
+    /// The cores for local slots, such as 0-3,8
+    #[arg(long, value_name = "LIST")]
+    cores: Option<CoreList>,
+    /// Count runs and core-hours; run nothing
+    #[arg(long)]
+    dry_run: bool,
+    /// Multiply every time limit
+    #[arg(long, value_name = "X")]
+    time_scale: Option<f64>,
+    /// Use the seeds 1 to N
+    #[arg(long, value_name = "N")]
+    seeds: Option<u64>,
+    /// Keep only matching instances, groups or labels; may be repeated
+    #[arg(long, value_name = "GLOB")]
+    only: Vec<String>,
+    /// Do the stored runs of this label again; may be a glob, and repeated
+    #[arg(long, value_name = "LABEL")]
+    rerun: Vec<String>,
+    /// Do failed runs again
+    #[arg(long)]
+    retry_failed: bool,
+    /// Write every run's solution, not only the best per instance, algorithm and budget
+    #[arg(long)]
+    all_solutions: bool,
+    #[command(flatten)]
+    cluster: ClusterArgs,
+}
+
+pub fn execute(args: Args) -> Result<ExitCode> {
+    let mut overrides = Overrides::default();
+    (overrides.time_scale, overrides.seeds, overrides.only) = (args.time_scale, args.seeds, args.only);
+    let plan = Plan::load(&args.matrix, &overrides)?;
+    plan.notes().iter().for_each(|note| tracing::warn!("{note}"));
+    let folder = args.out.unwrap_or_else(|| plan.default_folder());
+    let mut options = Options::new(process::build());
+    (options.redo.labels, options.redo.failed) = (args.rerun, args.retry_failed);
+    if args.dry_run {
+        let survey = plan.survey(&folder, &options.redo, &options.build)?;
+        return terminal::print(describe(&survey)).map(|()| ExitCode::SUCCESS);
+    }
+
+    let launches = args.cluster.apply(&mut options);
+    let slots = args.slots.map(usize::from).or((launches && args.cores.is_none()).then_some(0));
+    let cores = pdlab_worker::choose_cores(slots, args.cores.as_ref().map(|list| &list.0[..]))?;
+    options.has_local_worker = !cores.is_empty();
+    if !options.has_local_worker && !launches && options.listen.is_none() {
+        let to_do = plan.survey(&folder, &options.redo, &options.build)?.to_do;
+        ensure!(to_do == 0, "--slots 0 leaves nobody to do the runs; add --listen, --slurm or --ssh");
+    }
+    let ended = process::block_on(async {
+        let (stop, build) = (process::stop_signal()?, options.build.clone());
+        let coordinator = Coordinator::open(plan, &folder, options)?;
+        tracing::info!("{}", describe(coordinator.survey()));
+        let mut local = pdlab_worker::Options::new(Join::Inline(coordinator.local_join()), cores, build);
+        (local.allow_commands, local.launch) = (true, "local".into());
+        serve(coordinator, local, stop).await
+    })?;
+
+    let summary = pdlab_coordinator::report(&folder, args.all_solutions)?;
+    terminal::print_summary(&summary, &folder)?;
+    if ended == Ended::Interrupted {
+        tracing::info!(
+            "Interrupted. Finished runs are stored, and the same command resumes (leave out --rerun)."
+        );
+        return Ok(ExitCode::from(process::INTERRUPTED));
+    }
+    Ok(process::verdict(summary.failures == 0))
+}
+
+/// Runs the coordinator beside its local worker. If that worker fails, the campaign stops with its error.
+async fn serve(
+    coordinator: Coordinator,
+    local: pdlab_worker::Options,
+    stop: impl Future<Output = ()>,
+) -> Result<Ended> {
+    let mut worker = tokio::task::JoinSet::new();
+    if !local.cores.is_empty() && coordinator.survey().to_do > 0 {
+        worker.spawn(pdlab_worker::serve(local, std::future::pending()));
+    }
+    let (mut progress, mut failure) = (Progress::start(), None);
+    let stop = async {
+        tokio::select! {
+            () = stop => {}
+            Some(outcome) = worker.join_next() => failure = outcome.map_err(anyhow::Error::from).flatten().err(),
+        }
+    };
+    let ended = coordinator.serve(|status| progress.show(status), stop).await;
+    worker.shutdown().await;
+    failure.map_or(ended, |error| Err(error.context("the local worker failed")))
+}
+
+fn describe(survey: &Survey) -> String {
+    if !survey.from_other_builds.is_empty() {
+        let labels = Vec::from_iter(survey.from_other_builds.iter().take(10).map(String::as_str)).join(", ");
+        tracing::warn!(
+            "stored runs of {labels} came from another build of pdlab and are kept; --rerun LABEL does them again"
+        );
+    }
+    let Survey { stored, to_do, core_hours, untimed, .. } = *survey;
+    let untimed = if untimed > 0 {
+        format!(", not counting {untimed} runs without a time limit")
+    } else {
+        String::new()
+    };
+    let decimals = if core_hours < 0.1 && core_hours > 0.0 { 4 } else { 2 };
+    format!(
+        "{} runs: {stored} stored, {to_do} to do; {core_hours:.decimals$} core-hours{untimed}",
+        stored + to_do
+    )
+}

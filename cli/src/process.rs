@@ -1,0 +1,46 @@
+//! Facts about this process, and what it does on signals.
+
+use std::process::ExitCode;
+
+use anyhow::Result;
+use tokio::signal::unix::{SignalKind, signal};
+
+pub const INTERRUPTED: u8 = 130;
+
+/// Exit code 0, or 1 for work that was done but went badly.
+pub fn verdict(all_is_well: bool) -> ExitCode {
+    ExitCode::from(u8::from(!all_is_well))
+}
+
+/// The version and a hash of the executable, which tells any two builds apart.
+pub fn build() -> String {
+    let file =
+        std::fs::File::open("/proc/self/exe").or_else(|_| std::fs::File::open(std::env::current_exe()?));
+    let hash = file.and_then(|file| Ok(blake3::Hasher::new().update_reader(file)?.finalize().to_string()));
+    format!("{}+{}", env!("CARGO_PKG_VERSION"), hash.as_deref().map_or("unknown", |hash| &hash[..12]))
+}
+
+/// One thread does all the talking, which leaves the cores to the runs.
+pub fn block_on<T>(work: impl Future<Output = Result<T>>) -> Result<T> {
+    let runtime = tokio::runtime::Builder::new_current_thread().enable_all().build()?;
+    let outcome = runtime.block_on(work);
+    // A name look-up that hangs must not hold up the exit.
+    runtime.shutdown_timeout(std::time::Duration::from_millis(200));
+    outcome
+}
+
+/// Completes on Ctrl-C or SIGTERM. A second signal ends the process at once.
+pub fn stop_signal() -> Result<impl Future<Output = ()>> {
+    let (mut interrupt, mut terminate) = (signal(SignalKind::interrupt())?, signal(SignalKind::terminate())?);
+    // With a handler, passing a file size limit is an error from `write` and not sudden death.
+    drop(signal(SignalKind::from_raw(libc::SIGXFSZ))?);
+    let (first, stopped) = tokio::sync::oneshot::channel();
+    tokio::spawn(async move {
+        let mut next = async || tokio::select! { _ = interrupt.recv() => {}, _ = terminate.recv() => {} };
+        next().await;
+        let _ = first.send(());
+        next().await;
+        std::process::exit(INTERRUPTED.into());
+    });
+    Ok(async { _ = stopped.await })
+}

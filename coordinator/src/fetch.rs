@@ -1,0 +1,3 @@
+pub(crate) fn set_names() -> impl Iterator<Item = &'static str> {
+    std::iter::empty()
+}

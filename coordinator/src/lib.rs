@@ -1,0 +1,27 @@
+//! Plans, schedules, stores and reports pdlab campaigns.
+//!
+//! Data flows one way: a matrix file becomes a [`Plan`], a [`Coordinator`] gets its runs done and stored,
+//! and [`report`] derives every output from the store.
+#![warn(missing_docs)]
+
+mod best_known;
+mod campaign;
+mod cluster;
+mod duration;
+mod fetch;
+mod files;
+mod hash;
+mod launch;
+mod matrix;
+mod plan;
+mod report;
+mod status;
+mod store;
+
+pub use cluster::{Coordinator, Ended, Options};
+pub use duration::parse_duration;
+pub use launch::{Launch, Slurm, Ssh};
+pub use matrix::Overrides;
+pub use plan::{Plan, Redo, Survey};
+pub use report::{Summary, report};
+pub use status::{Status, WorkerStatus, status};

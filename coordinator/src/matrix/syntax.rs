@@ -1,0 +1,82 @@
+//! The keys of a matrix file. Values keep their places, for error messages.
+
+use std::collections::BTreeMap;
+
+use serde::Deserialize;
+use toml::{Spanned, Value};
+
+pub(super) type Key<T = Value> = Option<Spanned<T>>;
+pub(super) type Table = BTreeMap<Spanned<String>, Value>;
+
+/// The keys that may stand at the top, beside instances and beside an algorithm.
+pub(super) struct Limits<'a> {
+    pub time_limit: &'a Key,
+    pub iterations: &'a Key,
+    pub memory_limit: &'a Key,
+    pub grace: &'a Key,
+    pub timeout: &'a Key,
+}
+
+/// Declares a table that has the keys of [`Limits`] too. Serde's `flatten` would lose their places.
+macro_rules! with_limits {
+    ($name:ident { $($(#[$attribute:meta])* $field:ident: $type:ty,)* }) => {
+        #[derive(Deserialize)]
+        #[serde(deny_unknown_fields)]
+        pub(super) struct $name {
+            $($(#[$attribute])* pub $field: $type,)*
+            time_limit: Key,
+            iterations: Key,
+            memory_limit: Key,
+            grace: Key,
+            timeout: Key,
+        }
+
+        impl $name {
+            pub fn limits(&self) -> Limits<'_> {
+                let Self { time_limit, iterations, memory_limit, grace, timeout, .. } = self;
+                Limits { time_limit, iterations, memory_limit, grace, timeout }
+            }
+        }
+    };
+}
+
+with_limits!(Matrix {
+    name: Key<String>,
+    seeds: Key,
+    rounding: Key<String>,
+    target: Key,
+    reproduces: Key,
+    #[serde(default)]
+    instances: Vec<Spanned<Instances>>,
+    #[serde(default)]
+    algorithms: Vec<Spanned<Algorithm>>,
+});
+
+with_limits!(Instances {
+    files: Spanned<Value>,
+    group: Key<String>,
+    seeds: Key,
+    bks: Key<String>,
+    rounding: Key<String>,
+    target: Key,
+    originals: Key,
+    problem: Key<String>,
+    depot: Option<[f64; 2]>,
+    vehicles: Option<usize>,
+    capacity: Option<f64>,
+    limit: Option<f64>,
+    horizon: Option<f64>,
+});
+
+with_limits!(Algorithm {
+    name: Key<String>,
+    label: Key<String>,
+    #[serde(default)]
+    params: Table,
+    #[serde(default)]
+    grid: Table,
+    starts: Key<u32>,
+    command: Key<Vec<String>>,
+    files: Key,
+    groups: Key,
+});

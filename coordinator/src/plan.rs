@@ -1,0 +1,164 @@
+//! What a campaign asks for, and which of it is still to do.
+
+use std::collections::{BTreeSet, HashMap, HashSet};
+use std::path::{Path, PathBuf};
+
+use anyhow::{Result, bail};
+use rand::SeedableRng;
+use rand::seq::SliceRandom;
+
+use crate::campaign::{Campaign, Cell};
+use crate::hash::RunKey;
+use crate::matrix::{self, Blobs, Overrides};
+use crate::store::Store;
+
+/// A checked matrix with its instances read.
+pub struct Plan {
+    pub(crate) campaign: Campaign,
+    pub(crate) blobs: Blobs,
+}
+
+/// Stored runs to do again.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Redo {
+    /// All runs of these labels, which may be globs.
+    pub labels: Vec<String>,
+    /// All runs whose status is not `ok`.
+    pub failed: bool,
+}
+
+/// A count of a campaign's runs. Cells that share an identity count once.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Survey {
+    /// Runs that are stored and stay.
+    pub stored: usize,
+    /// Those of them that failed.
+    pub failed: usize,
+    /// Runs to do.
+    pub to_do: usize,
+    /// The sum of their time limits, over all starts.
+    pub core_hours: f64,
+    /// Those of them that have no time limit, and so add nothing to `core_hours`.
+    pub untimed: usize,
+    /// Labels with stored runs that another build of the program made.
+    pub from_other_builds: BTreeSet<String>,
+}
+
+/// One start of one run: what a slot works on.
+#[derive(Clone, Copy)]
+pub(crate) struct Job {
+    pub key: RunKey,
+    pub seed: u64,
+    pub cell: u32,
+    pub start: u32,
+}
+
+pub(crate) struct Agenda {
+    pub cells: Vec<Cell>,
+    /// In the order of dispatch. The starts of a run stand together.
+    pub jobs: Vec<Job>,
+    /// Stored runs that are to be done again.
+    pub discarded: Vec<RunKey>,
+    pub survey: Survey,
+}
+
+impl Plan {
+    /// Reads and checks a matrix and everything it names.
+    pub fn load(matrix: &Path, overrides: &Overrides) -> Result<Self> {
+        matrix::load(matrix, overrides).map(|(campaign, blobs)| Self { campaign, blobs })
+    }
+
+    /// Where results go unless the user says otherwise.
+    pub fn default_folder(&self) -> PathBuf {
+        Path::new("results").join(&crate::files::safe_names([&*self.campaign.name])[&*self.campaign.name])
+    }
+
+    /// What the readers had to say, such as how they rounded; one line per distinct remark.
+    pub fn notes(&self) -> Vec<String> {
+        crate::report::reader_notes(&self.campaign)
+    }
+
+    /// Counts runs against the store in `folder`, if there is one, and changes nothing.
+    pub fn survey(&self, folder: &Path, redo: &Redo, build: &str) -> Result<Survey> {
+        let store = Store::exists(folder).then(|| Store::open_for_reading(folder)).transpose()?;
+        Ok(agenda(&self.campaign, store.as_ref(), redo, build)?.survey)
+    }
+}
+
+pub(crate) fn agenda(campaign: &Campaign, store: Option<&Store>, redo: &Redo, build: &str) -> Result<Agenda> {
+    let rerun = configs_to_rerun(campaign, &redo.labels)?;
+    let stored = store.map(|store| store.run_states(build)).transpose()?.unwrap_or_default();
+    let stored_starts: HashMap<(RunKey, u32), bool> =
+        store.map(Store::start_states).transpose()?.unwrap_or_default();
+    let cells: Vec<Cell> = campaign.cells().collect();
+    let (mut survey, mut runs, mut discarded, mut seen) =
+        (Survey::default(), Vec::new(), Vec::new(), HashSet::new());
+    for (cell, index) in cells.iter().zip(0..) {
+        let config = campaign.config(cell);
+        for &seed in campaign.seeds(cell) {
+            let key = campaign.key(cell, seed);
+            if !seen.insert(key) {
+                continue;
+            }
+            let is_rerun = rerun.contains(&config.hash);
+            match stored.get(&key) {
+                Some(state) if !is_rerun && (state.is_ok || !redo.failed) => {
+                    survey.stored += 1;
+                    survey.failed += usize::from(!state.is_ok);
+                    if state.is_from_other_build && !survey.from_other_builds.contains(&config.label) {
+                        survey.from_other_builds.insert(config.label.clone());
+                    }
+                }
+                state => {
+                    let has_failed_start =
+                        || (0..config.starts).any(|start| stored_starts.get(&(key, start)) == Some(&false));
+                    let starts_over = is_rerun || state.is_some() || (redo.failed && has_failed_start());
+                    discarded.extend(starts_over.then_some(key));
+                    runs.push((Job { key, seed, cell: index, start: 0 }, starts_over));
+                }
+            }
+        }
+    }
+    drop((seen, stored));
+
+    survey.to_do = runs.len();
+    // So that a machine that speeds up or slows down over time favours no algorithm.
+    runs.shuffle(&mut rand_xoshiro::Xoshiro256PlusPlus::seed_from_u64(survey.to_do as u64));
+    let mut jobs = Vec::with_capacity(runs.len());
+    for (run, starts_over) in runs {
+        let (cell, before) = (&cells[run.cell as usize], jobs.len());
+        let open = (0..campaign.config(cell).starts)
+            .filter(|&start| starts_over || !stored_starts.contains_key(&(run.key, start)));
+        jobs.extend(open.map(|start| Job { start, ..run }));
+        survey.core_hours += cell.seconds.unwrap_or(0.0) * (jobs.len() - before) as f64 / 3600.0;
+        survey.untimed += usize::from(cell.seconds.is_none());
+    }
+    Ok(Agenda { cells, jobs, discarded, survey })
+}
+
+fn configs_to_rerun(campaign: &Campaign, labels: &[String]) -> Result<HashSet<crate::hash::Hash>> {
+    let mut hashes = HashSet::new();
+    for label in labels {
+        let exact: Vec<_> = campaign.configs.iter().filter(|config| config.label == *label).collect();
+        let glob = glob::Pattern::new(label).ok().filter(|_| exact.is_empty());
+        let globbed = campaign
+            .configs
+            .iter()
+            .filter(|config| glob.as_ref().is_some_and(|glob| glob.matches(&config.label)));
+        let matched: Vec<_> = exact.into_iter().chain(globbed).map(|config| config.hash).collect();
+        if matched.is_empty() {
+            bail!(
+                "--rerun: {}",
+                pdlab_solver::unknown_name(
+                    "label",
+                    label,
+                    campaign.configs.iter().map(|config| &*config.label)
+                )
+            );
+        }
+        hashes.extend(matched);
+    }
+    Ok(hashes)
+}

@@ -1,0 +1,127 @@
+//! `solutions/`, which mirrors the store, and `records/`, from which nothing is removed.
+
+use std::cmp::Ordering;
+use std::collections::{BTreeMap, HashMap, HashSet};
+use std::path::{Path, PathBuf};
+
+use anyhow::{Context, Result};
+use pdlab_solver::{Problem, Score};
+
+use super::results::{CellResult, Results, SeedRun};
+use super::text::plain;
+use crate::files::{self, SHARED, safe_names};
+use crate::hash::RunKey;
+use crate::store::Store;
+
+pub(super) struct SolutionFiles {
+    /// By entry, configuration and run: a path under the campaign's folder.
+    paths: HashMap<(u32, u32, RunKey), String>,
+    /// Results better than the best known, in words.
+    pub records: Vec<String>,
+}
+
+impl SolutionFiles {
+    pub fn path(&self, cell: &CellResult, run: &SeedRun) -> &str {
+        self.paths.get(&(cell.cell.entry, cell.cell.config, run.key)).map_or("", String::as_str)
+    }
+}
+
+pub(super) fn write(folder: &Path, store: &Store, results: &Results, all: bool) -> Result<SolutionFiles> {
+    let instances = safe_names(results.campaign.entries.iter().map(|entry| &*entry.name));
+    let labels = safe_names(results.campaign.configs.iter().map(|config| &*config.label));
+    let (mut paths, mut owners) = (HashMap::new(), HashMap::new());
+    for cell in &results.cells {
+        let best = cell.best().map(|(run, _)| run.seed);
+        for run in cell.runs.iter().filter(|run| all || best == Some(run.seed)) {
+            let Some(text) = store.solution(&run.key)? else { continue };
+            let time = cell.cell.seconds.map_or(String::new(), |seconds| format!("-{seconds}s"));
+            let iterations = cell.cell.axis.iterations.map_or(String::new(), |count| format!("-{count}it"));
+            let stem = format!(
+                "solutions/{}/{}{time}{iterations}-seed{}",
+                instances[&*cell.entry.name], labels[&*cell.config.label], run.seed
+            );
+            // Runs that differ only in their targets would share a name.
+            let is_free = |path: &String| *owners.entry(path.to_lowercase()).or_insert(run.key) == run.key;
+            let path = (1..)
+                .map(|copy| if copy == 1 { format!("{stem}.sol") } else { format!("{stem}~{copy}.sol") })
+                .find(is_free)
+                .unwrap_or_default();
+            write_if_changed(&folder.join(&path), &text)?;
+            paths.insert((cell.cell.entry, cell.cell.config, run.key), path);
+        }
+    }
+    remove_stale(folder, &paths.values().map(|path| folder.join(path)).collect());
+    Ok(SolutionFiles { paths, records: keep_records(folder, store, results, &instances)? })
+}
+
+/// Plain writes: there may be a hundred thousand of these, and each is one small block.
+fn write_if_changed(path: &Path, text: &str) -> Result<()> {
+    if std::fs::read(path).is_ok_and(|present| present == text.as_bytes()) {
+        return Ok(());
+    }
+    let retry =
+        |_| std::fs::create_dir_all(path.parent().unwrap_or(path)).and_then(|()| std::fs::write(path, text));
+    std::fs::write(path, text).or_else(retry).with_context(|| format!("cannot write {}", path.display()))
+}
+
+/// A file that is no longer the best would pass for a result. The store still has it.
+fn remove_stale(folder: &Path, current: &HashSet<PathBuf>) {
+    let list =
+        |path: PathBuf| std::fs::read_dir(path).into_iter().flatten().flatten().map(|entry| entry.path());
+    for instance in list(folder.join("solutions")) {
+        let is_ours = |path: &PathBuf| {
+            path.file_name()
+                .map(|name| name.to_string_lossy())
+                .is_some_and(|name| name.contains("-seed") && name.ends_with(".sol"))
+        };
+        list(instance.clone())
+            .filter(|path| is_ours(path) && !current.contains(path))
+            .for_each(|path| _ = std::fs::remove_file(path));
+        // Fails, as it should, unless the folder is empty.
+        let _ = std::fs::remove_dir(instance);
+    }
+}
+
+fn keep_records(
+    folder: &Path,
+    store: &Store,
+    results: &Results,
+    names: &HashMap<&str, String>,
+) -> Result<Vec<String>> {
+    let mut best: BTreeMap<&str, (&CellResult, &SeedRun, Score)> = BTreeMap::new();
+    for (cell, run) in results
+        .runs()
+        .filter(|(cell, run)| cell.entry.best_known.is_some() && run.standing == Some(Ordering::Less))
+    {
+        let Some(score) = run.run.score else { continue };
+        let holder = best.entry(&cell.entry.name).or_insert((cell, run, score));
+        if cell.problem().compare(&score, &holder.2).is_lt() {
+            *holder = (cell, run, score);
+        }
+    }
+    let mut records = Vec::new();
+    for (name, (cell, run, score)) in best {
+        let (Some(known), Some(text)) = (&cell.entry.best_known, store.solution(&run.key)?) else { continue };
+        let describe = |objective: f64, routes: Option<usize>, distance: Option<f64>| match (
+            cell.problem(),
+            routes,
+            distance,
+        ) {
+            (Problem::Pdptw, Some(routes), _) => format!("{} with {routes} routes", plain(Some(objective))),
+            (Problem::Spdptw, _, Some(_)) => {
+                format!("{} at distance {}", plain(Some(objective)), plain(distance))
+            }
+            _ => plain(Some(objective)),
+        };
+        let found = describe(score.objective, Some(score.routes), Some(score.distance));
+        let path = format!("records/{}-{}.sol", names[name], found.replace(' ', "-"));
+        files::write(&folder.join(&path), SHARED, &text)?;
+        let before =
+            describe(known.objective.value, known.routes, known.distance.map(|distance| distance.value));
+        records.push(format!(
+            "{name}: {found} by {} is better than the best known, {before} ({}); kept in {path}",
+            cell.config.label, known.kind
+        ));
+    }
+    Ok(records)
+}

@@ -1,0 +1,34 @@
+//! Numbers and counts as reports print them.
+
+/// With this many decimals; empty if there is no value. Never `-0.00`.
+pub(super) fn fixed(value: Option<f64>, decimals: usize) -> String {
+    let Some(value) = value else { return String::new() };
+    let text = format!("{value:.decimals$}");
+    match text.strip_prefix('-') {
+        Some(digits) if digits.chars().all(|c| c == '0' || c == '.') => digits.into(),
+        _ => text,
+    }
+}
+
+/// With up to six decimals.
+pub(super) fn plain(value: Option<f64>) -> String {
+    fixed(value, 6).trim_end_matches('0').trim_end_matches('.').into()
+}
+
+pub(super) fn optional(value: Option<impl ToString>) -> String {
+    value.map(|value| value.to_string()).unwrap_or_default()
+}
+
+/// `1 run`, `2 runs`.
+pub(super) fn counted(count: usize, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}
+
+/// The first few names, and how many more there are.
+pub(super) fn some_of<'a>(names: impl IntoIterator<Item = &'a str>) -> String {
+    let names: Vec<&str> = names.into_iter().collect();
+    match names.len() {
+        0..=4 => names.join(", "),
+        count => format!("{} and {} more", names[..3].join(", "), count - 3),
+    }
+}

@@ -1,0 +1,108 @@
+//! What is kept of a run.
+
+use pdlab_solver::{Improvement, Problem, Score};
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum RunStatus {
+    Ok,
+    Infeasible,
+    Timeout,
+    OutOfMemory,
+    #[default]
+    Crashed,
+}
+
+impl RunStatus {
+    const ALL: [Self; 5] = [Self::Ok, Self::Infeasible, Self::Timeout, Self::OutOfMemory, Self::Crashed];
+
+    pub fn name(self) -> &'static str {
+        ["ok", "infeasible", "timeout", "out_of_memory", "crashed"][self as usize]
+    }
+
+    pub fn from_name(name: &str) -> Self {
+        Self::ALL.into_iter().find(|status| status.name() == name).unwrap_or_default()
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Machine {
+    pub worker: String,
+    pub host: String,
+    pub cpu_model: String,
+    pub build: String,
+}
+
+/// A run's figures.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Run {
+    pub status: RunStatus,
+    /// Computed by the coordinator. Present exactly if the status is `ok`.
+    pub score: Option<Score>,
+    pub proved_optimal: bool,
+    pub time_to_best: Option<f64>,
+    pub wall_seconds: f64,
+    pub cpu_seconds: f64,
+    pub peak_memory: u64,
+    pub iterations: Option<u64>,
+    pub machine: Option<i64>,
+    pub core: Option<u32>,
+    pub message: String,
+}
+
+/// A run's figures and its bulky parts.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Record {
+    pub run: Run,
+    pub trace: Vec<Improvement>,
+    pub solution: Option<String>,
+}
+
+impl Record {
+    /// Makes one run of its starts, given in order, as if they had run side by side.
+    ///
+    /// The best of fewer starts is not the run that was asked for, so one failed start fails it.
+    /// A start that merely found no feasible solution has done its work.
+    pub fn merge(problem: Problem, starts: &[Self]) -> Self {
+        let broken = starts.iter().position(|start| start.run.status > RunStatus::Infeasible);
+        let scored = starts.iter().enumerate().filter_map(|(index, start)| Some((index, start.run.score?)));
+        let best = scored.min_by(|a, b| problem.compare(&a.1, &b.1)).map(|(index, _)| index);
+        let mut merged = starts[broken.or(best).unwrap_or(0)].clone();
+        let runs = || starts.iter().map(|start| &start.run);
+        merged.run.cpu_seconds = runs().map(|run| run.cpu_seconds).sum();
+        merged.run.wall_seconds = runs().map(|run| run.wall_seconds).fold(0.0, f64::max);
+        merged.run.peak_memory = runs().map(|run| run.peak_memory).max().unwrap_or(0);
+        merged.run.iterations = runs().filter_map(|run| run.iterations).reduce(u64::saturating_add);
+        if let Some((first, run)) = runs()
+            .enumerate()
+            .find(|(index, run)| broken.map_or(run.score.is_none(), |broken| *index == broken))
+        {
+            let failed = runs().filter(|run| run.score.is_none()).count();
+            merged.run.message =
+                format!("{failed} of {} starts failed; start {}: {}", starts.len(), first + 1, run.message);
+        }
+        if merged.run.score.is_some() {
+            let mut points: Vec<Improvement> =
+                starts.iter().flat_map(|start| start.trace.iter().copied()).collect();
+            points.sort_by(|a, b| a.seconds.total_cmp(&b.seconds));
+            points.dedup_by(|later, best| problem.compare(&later.score, &best.score).is_ge());
+            merged.run.time_to_best = points.last().map(|point| point.seconds);
+            merged.trace = points;
+        }
+        merged
+    }
+}
+
+pub(super) fn encode_trace(trace: &[Improvement]) -> Vec<u8> {
+    let values = trace.iter().flat_map(|&Improvement { seconds, score }| {
+        [seconds, score.objective, score.distance, score.routes as f64]
+    });
+    values.flat_map(f64::to_le_bytes).collect()
+}
+
+pub(super) fn decode_trace(bytes: &[u8]) -> Vec<Improvement> {
+    let point = |values: &[[u8; 8]; 4]| {
+        let [seconds, objective, distance, routes] = values.map(f64::from_le_bytes);
+        Improvement { seconds, score: Score { objective, distance, routes: routes as usize } }
+    };
+    bytes.as_chunks().0.as_chunks().0.iter().map(point).collect()
+}

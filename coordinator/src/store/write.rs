@@ -1,0 +1,138 @@
+//! Changes to the store.
+
+use anyhow::Result;
+use rusqlite::params;
+
+use super::record::encode_trace;
+use super::{Machine, Record, Store, WHOLE};
+use crate::campaign::{Campaign, Cell};
+use crate::hash::RunKey;
+use crate::matrix::Blobs;
+
+/// Which run a record belongs to.
+pub(crate) struct Identity<'a> {
+    pub campaign: &'a Campaign,
+    pub cell: &'a Cell,
+    pub key: RunKey,
+    pub seed: u64,
+}
+
+impl Store {
+    /// Makes all of `work` durable, or none of it.
+    pub fn atomically<T>(&self, work: impl FnOnce() -> Result<T>) -> Result<T> {
+        let attempt = || {
+            let transaction = self.db.unchecked_transaction()?;
+            let value = work()?;
+            transaction.commit()?;
+            Ok(value)
+        };
+        attempt().map_err(|error| self.explain(error))
+    }
+
+    pub fn set_meta(&self, name: &str, value: &impl serde::Serialize) -> Result<()> {
+        self.db
+            .prepare_cached("INSERT OR REPLACE INTO meta VALUES (?, ?)")?
+            .execute(params![name, serde_json::to_string(value)?])?;
+        Ok(())
+    }
+
+    /// Makes `campaign` the current one. Runs of earlier matrices stay, except those `discarded`.
+    pub fn begin_campaign(&self, campaign: &Campaign, blobs: &Blobs, discarded: &[RunKey]) -> Result<()> {
+        self.atomically(|| {
+            self.set_meta("campaign", campaign)?;
+            for (hash, content) in blobs {
+                self.db
+                    .prepare_cached("INSERT OR IGNORE INTO blobs VALUES (?, ?)")?
+                    .execute(params![hash.0, content])?;
+            }
+            for config in &campaign.configs {
+                let row = params![config.hash.0, serde_json::to_string(&config.solver)?, config.starts];
+                self.db.prepare_cached("INSERT OR IGNORE INTO configs VALUES (?, ?, ?)")?.execute(row)?;
+            }
+            discarded.iter().try_for_each(|key| self.delete(key, WHOLE))
+        })
+    }
+
+    /// Deletes a run's rows from `from` up: its starts, or with `WHOLE` everything.
+    fn delete(&self, key: &RunKey, from: i64) -> Result<()> {
+        self.db
+            .prepare_cached("DELETE FROM runs WHERE key = ? AND start >= ?")?
+            .execute(params![key, from])?;
+        Ok(())
+    }
+
+    pub fn machine_id(&self, machine: &Machine) -> Result<i64> {
+        let upsert = "INSERT INTO machines (worker, host, cpu_model, build) VALUES (?, ?, ?, ?) \
+                      ON CONFLICT DO UPDATE SET worker = worker RETURNING id";
+        Ok(self.db.query_row(
+            upsert,
+            [&machine.worker, &machine.host, &machine.cpu_model, &machine.build],
+            |row| row.get(0),
+        )?)
+    }
+
+    /// Records one start. If that completes its run, returns the run.
+    pub fn record(&self, identity: &Identity, start: u32, record: Record) -> Result<Option<Record>> {
+        let Identity { campaign, cell, key, .. } = identity;
+        let starts = campaign.config(cell).starts;
+        let whole = if starts == 1 {
+            record
+        } else {
+            self.insert(identity, start.into(), &record)?;
+            let stored: u32 = self
+                .db
+                .prepare_cached("SELECT count(*) FROM runs WHERE key = ? AND start >= 0")?
+                .query_row([key], |row| row.get(0))?;
+            if stored < starts {
+                return Ok(None);
+            }
+            let records = (0..starts).map(|start| self.start(key, start)).collect::<Result<Vec<_>>>()?;
+            self.delete(key, 0)?;
+            Record::merge(campaign.entry(cell).problem, &records)
+        };
+        self.insert(identity, WHOLE, &whole)?;
+        Ok(Some(whole))
+    }
+
+    fn insert(
+        &self,
+        Identity { campaign, cell, key, seed }: &Identity,
+        start: i64,
+        record: &Record,
+    ) -> Result<()> {
+        let (entry, run) = (campaign.entry(cell), &record.run);
+        let mut insert = self.db.prepare_cached(
+            "INSERT INTO runs (key, start, instance, config, seed, time_limit, iteration_limit, target, status, objective,
+                distance, routes, proved_optimal, time_to_best, wall_seconds, cpu_seconds, peak_memory, iterations,
+                machine, core, message, trace, solution)
+             VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
+        )?;
+        let signed = |count: u64| count.min(i64::MAX as u64);
+        insert.execute(params![
+            key,
+            start,
+            entry.hash.0,
+            campaign.config(cell).hash.0,
+            seed,
+            cell.seconds,
+            cell.axis.iterations,
+            entry.target.map(|target| target.objective),
+            run.status.name(),
+            run.score.map(|score| score.objective),
+            run.score.map(|score| score.distance),
+            run.score.map(|score| score.routes),
+            run.proved_optimal,
+            run.time_to_best,
+            run.wall_seconds,
+            run.cpu_seconds,
+            signed(run.peak_memory),
+            run.iterations.map(signed),
+            run.machine,
+            run.core,
+            run.message,
+            encode_trace(&record.trace),
+            record.solution,
+        ])?;
+        Ok(())
+    }
+}

@@ -1,0 +1,142 @@
+//! The vectorised kernel: what it costs to put one visit on each edge of a route.
+
+use pulp::Simd;
+
+use super::Variant;
+use super::lanes::{BLOCK, Column, Lanes};
+use super::tour::{Block, LENIENCE, Site, Tour};
+use crate::algorithms::parts::SLACK;
+use crate::model::Metric;
+use crate::{Instance, Rounding};
+
+/// The result of a scan, for one block of edges.
+#[derive(Clone, Copy, Default)]
+#[repr(C, align(64))]
+pub(super) struct Priced {
+    /// Infinite where the visit cannot go.
+    pub cost: Column,
+    /// The distances from the edge's start to the visit, and from the visit to the edge's end.
+    pub inbound: Column,
+    pub outbound: Column,
+}
+
+/// What a visit asks of the vehicle's capacity.
+#[derive(Clone, Copy)]
+pub(super) enum Demand {
+    /// Room on the edge itself. What else a pair needs is left to the caller.
+    OnEdge(f32),
+    /// Room all the way from the depot, and all the way back.
+    WholeWay { deliver: f32, collect: f32 },
+    /// The same, but excess load and time are priced. `spare_time` is what the route has left after the service.
+    Priced { deliver: f32, collect: f32, load_price: f32, time_price: f32, spare_time: f32 },
+}
+
+/// Prices `site` on every edge of `tour` into `out`, and returns the least cost.
+#[inline(always)]
+pub(super) fn scan<S: Simd, V: Variant>(
+    simd: S,
+    instance: &Instance,
+    tour: &Tour,
+    site: &Site,
+    demand: Demand,
+    out: &mut Vec<Priced>,
+) -> f32 {
+    if out.len() < tour.blocks.len() {
+        out.resize(tour.blocks.len(), Priced::default());
+    }
+    let rounding = match &instance.metric {
+        Metric::Euclidean(rounding) => Some(*rounding),
+        Metric::Matrix(matrix) => {
+            look_up(matrix, instance.nodes().len(), tour, site.node, out);
+            None
+        }
+    };
+    let pace = 1.0 / tour.vehicle.speed as f32;
+    let (zero, early) = (Lanes::splat(simd, 0.0), Lanes::splat(simd, site.early as f32));
+    let late = Lanes::splat(simd, (site.late * LENIENCE + SLACK) as f32);
+    let mut least = Lanes::splat(simd, f32::INFINITY);
+    for (block, priced) in tour.blocks.iter().zip(out) {
+        for part in 0..Lanes::<S>::PARTS {
+            let (inbound, outbound) = match rounding {
+                Some(rounding) => measure(simd, block, part, site, rounding),
+                None => (Lanes::load(simd, &priced.inbound, part), Lanes::load(simd, &priced.outbound, part)),
+            };
+            let mut cost = inbound + outbound - Lanes::load(simd, &block.leg, part);
+            let (before, after) =
+                (Lanes::load(simd, &block.room_before, part), Lanes::load(simd, &block.room_after, part));
+            match demand {
+                Demand::OnEdge(quantity) => {
+                    inbound.store(&mut priced.inbound, part);
+                    outbound.store(&mut priced.outbound, part);
+                    cost =
+                        cost.only_where(Lanes::splat(simd, quantity), Lanes::load(simd, &block.room, part));
+                }
+                Demand::WholeWay { deliver, collect } => {
+                    cost = cost.only_where(zero, (before - deliver).min(after - collect))
+                }
+                Demand::Priced { deliver, collect, load_price, time_price, spare_time } => {
+                    let overtime = (cost * pace - spare_time).max(zero);
+                    let shortage = (before - deliver).min(after - collect).min(zero);
+                    cost = cost - shortage * load_price;
+                    if spare_time.is_finite() {
+                        cost = cost + overtime * time_price;
+                    }
+                }
+            }
+            if V::WINDOWS {
+                let arrive = Lanes::load(simd, &block.depart, part) + inbound * pace;
+                let onward = arrive.max(early) + site.service as f32 + outbound * pace;
+                cost =
+                    cost.only_where(arrive, late).only_where(onward, Lanes::load(simd, &block.latest, part));
+            }
+            cost.store(&mut priced.cost, part);
+            least = least.min(cost);
+        }
+    }
+    least.least()
+}
+
+/// Computing distances beats loading them: there is no gather and no matrix to fall out of the cache.
+#[inline(always)]
+fn measure<S: Simd>(
+    simd: S,
+    block: &Block,
+    part: usize,
+    site: &Site,
+    rounding: Rounding,
+) -> (Lanes<S>, Lanes<S>) {
+    (
+        distance(
+            Lanes::load(simd, &block.x, part) - site.x,
+            Lanes::load(simd, &block.y, part) - site.y,
+            rounding,
+        ),
+        distance(
+            Lanes::load(simd, &block.next_x, part) - site.x,
+            Lanes::load(simd, &block.next_y, part) - site.y,
+            rounding,
+        ),
+    )
+}
+
+#[inline(always)]
+fn distance<S: Simd>(dx: Lanes<S>, dy: Lanes<S>, rounding: Rounding) -> Lanes<S> {
+    /// Adding this pushes a number's fraction out of the mantissa.
+    const WHOLE: f32 = 12_582_912.0;
+    let exact = (dx * dx + dy * dy).sqrt();
+    match rounding {
+        Rounding::Exact => exact,
+        Rounding::Nearest => exact + WHOLE - WHOLE,
+        Rounding::Dimacs => (exact * 10.0 - 0.4999 + WHOLE - WHOLE) * 0.1,
+    }
+}
+
+#[inline(always)]
+fn look_up(matrix: &[f64], size: usize, tour: &Tour, node: usize, out: &mut [Priced]) {
+    let row = &matrix[node * size..][..size];
+    for (edge, pair) in tour.stops.windows(2).enumerate() {
+        let priced = &mut out[edge / BLOCK];
+        priced.inbound[edge % BLOCK] = matrix[pair[0].node * size + node] as f32;
+        priced.outbound[edge % BLOCK] = row[pair[1].node] as f32;
+    }
+}

@@ -1,0 +1,71 @@
+//! A feasible solution, set aside.
+
+use super::Variant;
+use super::plan::Plan;
+use super::tour::Stop;
+use crate::algorithms::parts::IndexSet;
+use crate::{Route, Score, Solution};
+
+#[derive(Clone, Default)]
+pub(super) struct Snapshot {
+    /// Indexed like the plan's routes, with the depot at both ends. Empty for an idle vehicle.
+    pub tours: Vec<Vec<Stop>>,
+    /// `None` while nothing is stored.
+    pub score: Option<Score>,
+}
+
+impl Snapshot {
+    pub fn is_beaten_by<V: Variant>(&self, score: &Score) -> bool {
+        // Totals kept by adding and subtracting wander in their last digits.
+        let margin = 1e-10 * score.distance;
+        let objective = if matches!(V::PROBLEM, crate::Problem::Mvppdp) {
+            score.objective - margin
+        } else {
+            score.objective
+        };
+        let cautious = Score { objective, distance: score.distance + margin, ..*score };
+        self.score.is_none_or(|own| V::PROBLEM.compare(&cautious, &own).is_lt())
+    }
+
+    /// Catches up with `plan`, from which it differs in the `stale` routes only.
+    pub fn update<V: Variant>(&mut self, plan: &Plan<V>, stale: &IndexSet) {
+        self.tours.resize(plan.tours.len(), Vec::new());
+        for &index in stale.iter() {
+            self.tours[index].clear();
+            if !plan.tours[index].is_empty() {
+                self.tours[index].extend_from_slice(&plan.tours[index].stops);
+            }
+        }
+        self.score = plan.score();
+    }
+
+    pub fn restore<V: Variant>(&self, plan: &mut Plan<V>) {
+        (0..plan.requests.len()).for_each(|request| plan.assign(request, None));
+        for index in 0..plan.tours.len() {
+            plan.edit(index, |tour| match self.tours.get(index).filter(|stops| !stops.is_empty()) {
+                Some(stops) => tour.stops.clone_from(stops),
+                None => tour.stops = vec![Stop::default(); 2],
+            });
+            plan.adopt(index);
+        }
+        plan.recount();
+    }
+
+    pub fn solution<V: Variant>(&self) -> Solution {
+        let route = |stops: &Vec<Stop>| {
+            let visits = stops.get(1..stops.len().max(1) - 1).unwrap_or_default();
+            let loads = V::SPLITS.then(|| visits.iter().map(|stop| stop.change.abs()).collect());
+            Route { visits: visits.iter().map(|stop| stop.node).collect(), loads }
+        };
+        Solution { routes: self.tours.iter().map(route).collect() }
+    }
+
+    /// Each node's successor; `usize::MAX` if it is not visited.
+    pub fn successors(&self, nodes: usize) -> Vec<usize> {
+        let mut successors = vec![usize::MAX; nodes];
+        for pair in self.tours.iter().flat_map(|stops| stops.windows(2)) {
+            successors[pair[0].node] = pair[1].node;
+        }
+        successors
+    }
+}

@@ -1,0 +1,239 @@
+//! A route with its caches.
+//!
+//! Totals and feasibility are exact. The columns are single precision and a little lenient:
+//! they only propose positions, and an insertion that turns out infeasible is taken back.
+
+use super::Variant;
+use super::lanes::{BLOCK, Column};
+use crate::algorithms::parts::SLACK;
+use crate::{Instance, Vehicle};
+
+/// Covers the rounding of a few single-precision operations.
+pub(super) const LENIENCE: f64 = 1.0 + 1e-6;
+
+/// A node as the hot loops need it. Places and times count from the depot's, to keep their digits.
+#[derive(Clone, Copy)]
+pub(super) struct Site {
+    pub node: usize,
+    pub x: f32,
+    pub y: f32,
+    pub early: f64,
+    pub late: f64,
+    pub service: f64,
+    pub from_depot: f64,
+    /// The index of its request.
+    pub request: usize,
+}
+
+pub(super) fn sites(instance: &Instance) -> Vec<Site> {
+    let opens = instance.nodes()[0].early;
+    let site = |(index, node): (usize, &crate::Node)| {
+        let [x, y] = instance
+            .coordinates()
+            .map_or([0.0; 2], |all| [0, 1].map(|axis| (all[index][axis] - all[0][axis]) as f32));
+        let (early, late, from_depot) = (node.early - opens, node.late - opens, node.cargo.loaded_at_depot());
+        Site { node: index, x, y, early, late, service: node.service, from_depot, request: usize::MAX }
+    };
+    let mut sites: Vec<Site> = instance.nodes().iter().enumerate().map(site).collect();
+    for (index, request) in instance.requests().iter().enumerate() {
+        request.nodes().for_each(|node| sites[node].request = index);
+    }
+    sites
+}
+
+#[derive(Clone, Copy, Default)]
+pub(super) struct Stop {
+    pub node: usize,
+    /// What the visit adds to the load.
+    pub change: f64,
+    /// The distance to the next stop.
+    pub leg: f64,
+}
+
+/// Sixteen consecutive edges. Edge `i` leads from stop `i` to stop `i + 1`.
+#[derive(Clone, Copy, Default)]
+#[repr(C, align(64))]
+pub(super) struct Block {
+    pub x: Column,
+    pub y: Column,
+    pub next_x: Column,
+    pub next_y: Column,
+    /// Minus infinity past the last edge, which makes a detour there infinite.
+    pub leg: Column,
+    /// Free capacity on the edge.
+    pub room: Column,
+    /// The least room from the depot up to this edge, and from it back to the depot.
+    pub room_before: Column,
+    pub room_after: Column,
+    /// The earliest departure from the edge's start, and the service time there.
+    pub depart: Column,
+    pub service: Column,
+    /// The latest arrival at the edge's end that keeps the rest on time.
+    pub latest: Column,
+}
+
+#[derive(Clone, Copy, Default)]
+pub(super) struct Summary {
+    pub length: f64,
+    pub duration: f64,
+    /// How far the peak load and the duration pass their bounds.
+    pub overload: f64,
+    pub overtime: f64,
+    /// Free capacity on leaving the depot and on returning.
+    pub room_at_ends: [f32; 2],
+    /// Whether it breaks a rule that has no price.
+    pub invalid: bool,
+}
+
+#[derive(Clone)]
+pub(super) struct Tour {
+    /// Starts and ends with the depot.
+    pub stops: Vec<Stop>,
+    pub blocks: Vec<Block>,
+    pub vehicle: Vehicle,
+    pub summary: Summary,
+}
+
+impl Tour {
+    pub fn new<V: Variant>(instance: &Instance, sites: &[Site], vehicle: Vehicle) -> Self {
+        let mut tour = Self {
+            stops: vec![Stop::default(); 2],
+            blocks: Vec::new(),
+            vehicle,
+            summary: Summary::default(),
+        };
+        tour.refresh::<V>(sites, instance.route_limit());
+        tour
+    }
+
+    pub fn visits(&self) -> &[Stop] {
+        &self.stops[1..self.stops.len() - 1]
+    }
+
+    pub fn edges(&self) -> usize {
+        self.stops.len() - 1
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.stops.len() == 2
+    }
+
+    pub fn position(&self, node: usize) -> Option<usize> {
+        self.stops.iter().position(|stop| stop.node == node)
+    }
+
+    pub fn copy_from(&mut self, other: &Self) {
+        self.stops.clone_from(&other.stops);
+        self.blocks.clone_from(&other.blocks);
+        self.summary = other.summary;
+    }
+
+    /// Puts a visit on `edge`. The caches are stale until [`Self::refresh`].
+    pub fn insert(&mut self, instance: &Instance, edge: usize, node: usize, change: f64) {
+        let leg = instance.distance(node, self.stops[edge + 1].node);
+        self.stops[edge].leg = instance.distance(self.stops[edge].node, node);
+        self.stops.insert(edge + 1, Stop { node, change, leg });
+    }
+
+    /// Drops the visits to the nodes that `leaves` picks.
+    pub fn remove(&mut self, instance: &Instance, leaves: impl Fn(usize) -> bool) {
+        let (mut kept, mut gap) = (0, false);
+        for index in 1..self.stops.len() {
+            let stop = self.stops[index];
+            if stop.node != 0 && leaves(stop.node) {
+                gap = true;
+                continue;
+            }
+            if std::mem::take(&mut gap) {
+                self.stops[kept].leg = instance.distance(self.stops[kept].node, stop.node);
+            }
+            kept += 1;
+            self.stops[kept] = stop;
+        }
+        self.stops.truncate(kept + 1);
+    }
+
+    /// Measures every leg again, after stops were reordered.
+    pub fn relink(&mut self, instance: &Instance) {
+        for edge in 0..self.edges() {
+            self.stops[edge].leg = instance.distance(self.stops[edge].node, self.stops[edge + 1].node);
+        }
+    }
+
+    pub fn refresh<V: Variant>(&mut self, sites: &[Site], limit: f64) {
+        let (edges, capacity, pace) = (self.edges(), self.vehicle.capacity, 1.0 / self.vehicle.speed);
+        self.blocks.resize_with(edges.div_ceil(BLOCK), Block::default);
+        if let Some(last) = self.blocks.last_mut() {
+            last.leg = [f32::NEG_INFINITY; BLOCK];
+        }
+        let mut room = capacity;
+        if V::DEPOT_LOADS {
+            room -= self.visits().iter().map(|stop| sites[stop.node].from_depot).sum::<f64>();
+        }
+        let first_room = room;
+        let (mut length, mut service, mut clock, mut least_room, mut late) = (0.0, 0.0, 0.0, room, false);
+        let mut site = &sites[0];
+        for (edge, pair) in self.stops.windows(2).enumerate() {
+            let (stop, next) = (&pair[0], &sites[pair[1].node]);
+            let (block, lane) = (&mut self.blocks[edge / BLOCK], edge % BLOCK);
+            room -= stop.change;
+            least_room = lesser(room, least_room);
+            length += stop.leg;
+            service += site.service;
+            (block.x[lane], block.y[lane], block.next_x[lane], block.next_y[lane]) =
+                (site.x, site.y, next.x, next.y);
+            block.leg[lane] = stop.leg as f32;
+            block.room[lane] = room as f32;
+            if V::DEPOT_LOADS {
+                block.room_before[lane] = least_room as f32;
+            }
+            if V::WINDOWS {
+                block.depart[lane] = clock as f32;
+                block.service[lane] = site.service as f32;
+                clock += stop.leg * pace;
+                clock = if clock > next.early { clock } else { next.early };
+                late |= clock > next.late + SLACK;
+                clock += next.service;
+            }
+            site = next;
+        }
+        if V::DEPOT_LOADS || V::WINDOWS {
+            self.look_back::<V>(sites, pace);
+        }
+        let excess = |amount: f64| if amount > SLACK { amount } else { 0.0 };
+        let duration = length * pace + service;
+        let (overload, overtime) = (excess(-least_room), excess(duration - limit));
+        let invalid = late || (!V::SOFT_LOAD && overload > 0.0) || (!V::SOFT_LIMIT && overtime > 0.0);
+        self.summary = Summary {
+            length,
+            duration,
+            overload,
+            overtime,
+            room_at_ends: [first_room as f32, room as f32],
+            invalid,
+        };
+    }
+
+    /// Fills the columns that depend on the rest of the route.
+    fn look_back<V: Variant>(&mut self, sites: &[Site], pace: f64) {
+        let (mut least_room, mut latest) = (f32::INFINITY, sites[0].late);
+        for edge in (0..self.edges()).rev() {
+            let (block, lane) = (&mut self.blocks[edge / BLOCK], edge % BLOCK);
+            if V::DEPOT_LOADS {
+                least_room = lesser(block.room[lane], least_room);
+                block.room_after[lane] = least_room;
+            }
+            if V::WINDOWS {
+                block.latest[lane] = (latest * LENIENCE + SLACK) as f32;
+                let (stop, site) = (&self.stops[edge], &sites[self.stops[edge].node]);
+                latest = lesser(latest - (stop.leg * pace + site.service), site.late);
+            }
+        }
+    }
+}
+
+/// One instruction, where `min` spends three on NaN.
+#[inline(always)]
+fn lesser<T: PartialOrd>(a: T, b: T) -> T {
+    if a < b { a } else { b }
+}

@@ -1,0 +1,87 @@
+//! One parameter set per problem.
+
+use super::RuinRecreate;
+use super::lanes::Simd;
+use crate::Problem;
+
+/// Temperatures are in units of a typical distance from the depot or, with prizes, of the mean prize.
+#[derive(Clone, Copy)]
+pub(super) struct Tuning {
+    /// The mean number of visits in the strings of one step.
+    pub removed: f64,
+    pub longest_string: f64,
+    /// The chance that a step first reconnects route segments.
+    pub rewire: f64,
+    pub hot: f64,
+    /// Where the annealing of a recombined solution starts.
+    pub warm: f64,
+    pub cold: f64,
+    /// The share of steps that the penalties try to keep feasible.
+    pub feasible_share: f64,
+    /// Steps per request that a member of the first generation gets at least.
+    pub founder_steps: f64,
+    /// Steps per request that a recombined solution gets.
+    pub child_steps: f64,
+    /// How many unserved requests a step offers to the ruined routes.
+    pub offers: usize,
+    pub blink: f64,
+    pub population: usize,
+    pub simd: Simd,
+    pub x: [f64; 8],
+}
+
+fn env(name: &str, default: f64) -> f64 {
+    std::env::var(name).map_or(default, |v| v.parse().unwrap())
+}
+
+impl Tuning {
+    pub fn new(problem: Problem, params: &RuinRecreate) -> Self {
+        let base = Self {
+            removed: 10.0,
+            longest_string: 10.0,
+            rewire: 0.0,
+            hot: 0.3,
+            warm: 0.05,
+            cold: 0.005,
+            feasible_share: 0.3,
+            founder_steps: 300.0,
+            child_steps: 50.0,
+            offers: 30,
+            blink: params.blink,
+            population: params.population,
+            simd: params.simd,
+            x: [0.0; 8],
+        };
+        let tuned = match problem {
+            Problem::Vrpspd => Self { rewire: 0.1, ..base },
+            Problem::Mvppdp => Self { hot: 0.5, warm: 0.15, cold: 0.01, ..base },
+            Problem::Mpdpsl => Self { ..base },
+            Problem::Spdptw => Self { hot: 0.5, warm: 0.2, cold: 0.01, ..base },
+            Problem::Pdptw => Self { hot: 1.0, warm: 0.3, cold: 0.01, ..base },
+        };
+        let tuned = Self {
+            removed: env("removed", tuned.removed),
+            longest_string: env("string", tuned.longest_string),
+            rewire: env("rewire", tuned.rewire),
+            hot: env("hot", tuned.hot),
+            warm: env("warm", tuned.warm),
+            cold: env("cold", tuned.cold),
+            feasible_share: env("share", tuned.feasible_share),
+            founder_steps: env("founder", tuned.founder_steps),
+            child_steps: env("child", tuned.child_steps),
+            offers: env("offers", tuned.offers as f64) as usize,
+            blink: env("blink", tuned.blink),
+            population: env("pop", tuned.population as f64) as usize,
+            x: std::array::from_fn(|i| env(&format!("x{i}"), 0.0)),
+            ..tuned
+        };
+        let scale = params.temperature_scale;
+        Self {
+            removed: tuned.removed * params.ruin_scale,
+            hot: tuned.hot * scale,
+            warm: tuned.warm * scale,
+            cold: tuned.cold * scale,
+            ..tuned
+        }
+    }
+}

@@ -1,0 +1,124 @@
+//! VRPLIB `.sol` files, and SINTEF's layout of the same.
+
+use std::collections::BTreeMap;
+use std::fmt::Write;
+use std::path::Path;
+
+use super::text::{raw_lines, without_comment};
+use super::{Line, ReadError, read_text};
+use crate::{Instance, Route, Solution};
+
+const MAX_ROUTE_NUMBER: usize = 1_000_000;
+
+/// A solution and the cost that its file claims.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct SolutionFile {
+    /// The solution. Route *k* of the file is at index *k* − 1.
+    pub solution: Solution,
+    /// The value of the `Cost` line. Nothing relies on it.
+    pub stated_cost: Option<f64>,
+}
+
+/// Reads a solution file.
+pub fn read_solution(path: &Path) -> Result<SolutionFile, ReadError> {
+    parse_solution(&path.display().to_string(), &read_text(path)?)
+}
+
+/// Like [`read_solution`], for text in memory. `file` is only used in errors.
+pub fn parse_solution(file: &str, text: &str) -> Result<SolutionFile, ReadError> {
+    parse(text).map_err(|error| error.in_file(file))
+}
+
+fn parse(text: &str) -> Result<SolutionFile, ReadError> {
+    let (mut routes, mut loads, mut stated_cost) = (BTreeMap::new(), BTreeMap::new(), None);
+    for line in raw_lines(text) {
+        let (label, rest) =
+            line.text.split_at(line.text.find(|c: char| !c.is_alphabetic()).unwrap_or(line.text.len()));
+        match label.to_lowercase().as_str() {
+            "route" => numbered_list(&mut routes, line, label, rest, |word| line.whole(word, "a visit"))?,
+            "load" => numbered_list(&mut loads, line, label, rest, |word| line.number(word, "a load"))?,
+            "cost" => {
+                stated_cost =
+                    rest.trim_start_matches([' ', '\t', ':', '=']).split_whitespace().next().map(str::parse)
+            }
+            "eof" => break,
+            _ if !routes.is_empty() && line.words().all(|word| word.parse::<f64>().is_ok()) => {
+                return Err(line.error("numbers outside a `Route #k:` line; a route must stand on one line"));
+            }
+            _ if label.len() > 3
+                && rest.trim_start().starts_with('#')
+                && rest.contains(':')
+                && is_mistyped(label) =>
+            {
+                return Err(line.error(crate::unknown_name("label", label, ["Route", "Load"])));
+            }
+            _ => {}
+        }
+    }
+    if routes.is_empty() && stated_cost.is_none() {
+        return Err(ReadError::at(1, "this is no solution: it has no `Route #k:` line and no `Cost` line"));
+    }
+    let first = usize::from(!routes.contains_key(&0));
+    let mut solution = Solution::default();
+    for (number, (_, visits)) in routes {
+        solution.routes.resize(number - first, Route::default());
+        solution.routes.push(Route { visits, loads: loads.remove(&number).map(|(_, loads)| loads) });
+    }
+    if let Some((number, (line, _))) = loads.pop_first() {
+        return Err(ReadError::at(line, format!("there is no route {number} for this Load line")));
+    }
+    Ok(SolutionFile { solution, stated_cost: stated_cost.and_then(Result::ok) })
+}
+
+fn is_mistyped(label: &str) -> bool {
+    crate::suggest::nearest(label, ["route", "load"]).is_some_and(|(distance, _)| distance <= 2)
+}
+
+/// Reads `#k: values` into `lists[k]`, with its line.
+fn numbered_list<T>(
+    lists: &mut BTreeMap<usize, (usize, Vec<T>)>,
+    line: Line,
+    label: &str,
+    rest: &str,
+    value: impl Fn(&str) -> Result<T, ReadError>,
+) -> Result<(), ReadError> {
+    let malformed =
+        || line.error(format!("expected `{label} #k:` with k up to {MAX_ROUTE_NUMBER}, and then the values"));
+    let (number, values) = rest.split_once(':').ok_or_else(malformed)?;
+    let number = number.trim().trim_start_matches('#').trim().parse().ok();
+    let number = number.filter(|&number| number <= MAX_ROUTE_NUMBER).ok_or_else(malformed)?;
+    let values = without_comment(values).split_whitespace().map(value).collect::<Result<_, _>>()?;
+    match lists.insert(number, (line.number, values)) {
+        Some((earlier, _)) => {
+            Err(line.error(format!("duplicate {label} {number}, first given on line {earlier}")))
+        }
+        None => Ok(()),
+    }
+}
+
+/// Writes a solution as a `.sol` file, with its objective if it is feasible.
+pub fn write_solution(instance: &Instance, solution: &Solution) -> String {
+    let mut text = String::new();
+    // In a mixed fleet a route's number names its vehicle, so unused ones keep their place.
+    let listed =
+        solution.routes.iter().filter(|route| instance.has_mixed_fleet() || !route.visits.is_empty());
+    for (index, route) in listed.enumerate() {
+        write_list(&mut text, "Route", index + 1, &route.visits);
+        if let Some(loads) = &route.loads {
+            write_list(&mut text, "Load", index + 1, loads);
+        }
+    }
+    match crate::check(instance, solution) {
+        Ok(score) => text + &format!("Cost: {}\n", (score.objective * 1e6).round() / 1e6),
+        Err(_) => text + "Cost: infeasible\n",
+    }
+}
+
+fn write_list(text: &mut String, label: &str, number: usize, values: &[impl std::fmt::Display]) {
+    let _ = write!(text, "{label} #{number}:");
+    for value in values {
+        let _ = write!(text, " {value}");
+    }
+    text.push('\n');
+}

@@ -1,0 +1,46 @@
+//! Several independent starts of one algorithm.
+
+use rand::{RngCore, SeedableRng};
+use rayon::prelude::*;
+
+use crate::registry::{Solver, Unsuitable};
+use crate::{Budget, Instance, Outcome, Random};
+
+/// The seed of one start of a run. Start 0 keeps the run's seed.
+///
+/// The others get 31 bits, which suits external solvers in any language.
+pub fn start_seed(seed: u64, start: u32) -> u64 {
+    match start {
+        0 => seed,
+        _ => {
+            Random::seed_from_u64(seed ^ u64::from(start).wrapping_mul(0xd1b5_4a32_d192_ed03)).next_u64()
+                >> 33
+        }
+    }
+}
+
+impl Solver {
+    /// Runs `starts` starts on the current rayon pool, each with the whole budget, and returns the best.
+    ///
+    /// Ties go to the lowest start, so under an iteration budget the number of threads does not matter.
+    pub fn run_starts(
+        &self,
+        instance: &Instance,
+        seed: u64,
+        budget: Budget,
+        starts: u32,
+    ) -> Result<Outcome, Unsuitable> {
+        let began = std::time::Instant::now();
+        let outcomes: Vec<Outcome> = (0..starts)
+            .into_par_iter()
+            .with_max_len(1)
+            .map(|start| self.run(instance, start_seed(seed, start), budget))
+            .collect::<Result<_, _>>()?;
+        let iterations = outcomes.iter().map(|outcome| outcome.iterations).sum();
+        let best = outcomes.into_iter().min_by(|a, b| match (a.score(), b.score()) {
+            (Some(a), Some(b)) => instance.problem().compare(&a, &b),
+            (a, b) => b.is_some().cmp(&a.is_some()),
+        });
+        Ok(Outcome { iterations, elapsed: began.elapsed(), ..best.unwrap_or_default() })
+    }
+}

@@ -1,0 +1,60 @@
+//! The process between a worker and its runs. It has one thread, so it may fork.
+
+mod builtin;
+mod external;
+mod system;
+mod watch;
+
+use std::io::{Read, Write};
+use std::path::Path;
+
+use anyhow::{Context, Result};
+use pdlab_proto::v1::{Ending, Report, Task, task};
+use prost::Message;
+
+/// Runs the tasks that arrive on standard input, one at a time, until the worker closes it or dies.
+///
+/// Call this before any thread is started.
+pub fn supervise(scratch: &Path, core: Option<usize>) -> Result<()> {
+    system::become_supervisor(core).context("cannot pin runs to their core")?;
+    let mut loaded = builtin::Loaded::default();
+    while let Some(task) = next_task() {
+        let report = match &task.solver {
+            Some(task::Solver::Builtin(algorithm)) => builtin::run(&task, algorithm, scratch, &mut loaded),
+            Some(task::Solver::Command(command)) => {
+                loaded = builtin::Loaded::default();
+                external::run(&task, command, scratch)
+            }
+            None => Ok(Some(crashed("this worker does not know the task's kind of solver"))),
+        };
+        let Some(report) = report? else { break };
+        let mut output = std::io::stdout().lock();
+        if output.write_all(&frame(&report)).and_then(|()| output.flush()).is_err() {
+            break;
+        }
+    }
+    // A worker that was killed could not tidy up.
+    let is_ours = scratch.file_name().is_some_and(|name| name.as_encoded_bytes().starts_with(b"pdlab-"));
+    if is_ours {
+        let _ = std::fs::remove_dir_all(scratch);
+    }
+    Ok(())
+}
+
+/// A message behind its length.
+pub(crate) fn frame(message: &impl Message) -> Vec<u8> {
+    let body = message.encode_to_vec();
+    [&(body.len() as u32).to_le_bytes()[..], &body].concat()
+}
+
+fn next_task() -> Option<Task> {
+    let (mut input, mut length) = (std::io::stdin().lock(), [0; 4]);
+    input.read_exact(&mut length).ok()?;
+    let mut body = vec![0; u32::from_le_bytes(length) as usize];
+    input.read_exact(&mut body).ok()?;
+    Task::decode(&body[..]).ok()
+}
+
+fn crashed(message: impl Into<String>) -> Report {
+    Report { ending: Ending::Crashed.into(), message: message.into(), ..Report::default() }
+}
