@@ -123,9 +123,13 @@ impl Progress {
             _ => format!("{busy}/{slots} slots busy, time left {}", time_left(status.seconds_left)),
         };
         let line = format!("{}/{} runs, {} failed, {pace}", status.done, status.total, status.failed);
+        self.set(status.done, status.total, line);
+    }
+
+    pub fn set(&mut self, done: usize, total: usize, line: String) {
         if !BAR.is_hidden() {
-            BAR.set_length(status.total as u64);
-            BAR.set_position(status.done as u64);
+            BAR.set_length(total as u64);
+            BAR.set_position(done as u64);
             BAR.set_message(line);
         } else if self.began.elapsed() >= self.next_line {
             self.next_line += (self.next_line / 2).clamp(Duration::from_secs(5), Duration::from_secs(600));

@@ -15,7 +15,7 @@ pub(crate) struct Campaign {
     /// The flags that made this a cheaper or partial campaign.
     pub overrides: Vec<String>,
     /// The published tables that it reproduces.
-    pub reproduces: Vec<String>,
+    pub reproduces: Vec<crate::published::Published>,
     /// One per `[[instances]]` table.
     pub blocks: Vec<Block>,
     pub entries: Vec<Entry>,
@@ -125,6 +125,14 @@ impl BudgetAxis {
             (None, Some(iterations)) => format!("{iterations} iterations"),
             (None, None) => "own rule".into(),
         }
+    }
+}
+
+impl Target {
+    pub fn is_met_by(&self, problem: Problem, score: &pdlab_solver::Score) -> bool {
+        let sign = if problem.is_selective() { -1.0 } else { 1.0 };
+        (score.routes, sign * score.objective)
+            <= (self.routes.map_or(score.routes, |routes| routes as usize), sign * self.objective)
     }
 }
 

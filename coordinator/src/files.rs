@@ -36,6 +36,28 @@ pub(crate) fn write(path: &Path, mode: u32, text: &str) -> Result<()> {
     write_with(path, mode, |file| Ok(file.write_all(text.as_bytes())?))
 }
 
+/// Stands at the top of each file that [`mirror`] may replace or remove.
+pub(crate) const MARK: &str = "Written by pdlab; the next report replaces this file.";
+
+/// Writes files into `folder`, and removes those of an earlier report, which would pass for current ones.
+pub(crate) fn mirror(folder: &Path, files: impl Iterator<Item = (String, String)>) -> Result<()> {
+    let mut current = std::collections::HashSet::new();
+    for (path, text) in files.map(|(name, text)| (folder.join(name), text)) {
+        write(&path, SHARED, &text)?;
+        current.insert(path);
+    }
+    let is_ours = |path: &Path| {
+        std::fs::read_to_string(path)
+            .is_ok_and(|text| text.lines().next().is_some_and(|line| line.contains(MARK)))
+    };
+    let is_settled = |path: &Path| path.extension().is_some();
+    let present = std::fs::read_dir(folder).into_iter().flatten().flatten().map(|entry| entry.path());
+    present
+        .filter(|path| !current.contains(path) && is_settled(path) && is_ours(path))
+        .for_each(|path| _ = std::fs::remove_file(path));
+    Ok(())
+}
+
 /// Turns users' names into file names that are harmless and distinct, even where case is ignored.
 pub(crate) fn safe_names<'a>(
     names: impl IntoIterator<Item = &'a str>,

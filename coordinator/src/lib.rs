@@ -14,12 +14,14 @@ mod hash;
 mod launch;
 mod matrix;
 mod plan;
+mod published;
 mod report;
 mod status;
 mod store;
 
 pub use cluster::{Coordinator, Ended, Options};
 pub use duration::parse_duration;
+pub use fetch::{fetch, public_sets};
 pub use launch::{Launch, Slurm, Ssh};
 pub use matrix::Overrides;
 pub use plan::{Plan, Redo, Survey};

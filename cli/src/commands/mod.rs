@@ -2,7 +2,9 @@
 
 mod algorithms;
 mod check;
+mod fetch;
 mod generate;
+mod init;
 mod instance;
 mod launch;
 mod run;
@@ -36,6 +38,8 @@ pub enum Command {
     Check(check::Args),
     Algorithms(algorithms::Args),
     Generate(generate::Args),
+    Fetch(fetch::Args),
+    Init(init::Args),
     /// Print a completion script for a shell
     #[command(
         after_help = "Example:\n  pdlab completions bash > ~/.local/share/bash-completion/completions/pdlab"
@@ -67,6 +71,8 @@ impl Command {
             Self::Status(args) => status::execute(args),
             Self::Algorithms(args) => algorithms::execute(args),
             Self::Generate(args) => generate::execute(args),
+            Self::Fetch(args) => fetch::execute(args),
+            Self::Init(args) => init::execute(args),
             Self::Completions { shell } => {
                 let mut script = Vec::new();
                 clap_complete::generate(shell, &mut crate::Cli::command(), "pdlab", &mut script);

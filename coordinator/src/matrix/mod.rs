@@ -4,6 +4,7 @@ mod algorithms;
 mod command;
 mod instances;
 mod names;
+mod reproduces;
 mod source;
 mod syntax;
 mod values;
@@ -54,7 +55,7 @@ pub(crate) fn load(path: &Path, overrides: &Overrides) -> Result<(Campaign, Blob
         "--seeds must be between 1 and {MAX_STARTS}"
     );
     let source = Source::read(path, overrides)?;
-    let matrix = source.parse()?;
+    let matrix: syntax::Matrix = source.parse()?;
     for (tables, name) in [(matrix.instances.len(), "instances"), (matrix.algorithms.len(), "algorithms")] {
         ensure!(tables > 0, source.error(0..0, format!("the matrix has no [[{name}]] table")));
     }
@@ -84,11 +85,12 @@ pub(crate) fn load(path: &Path, overrides: &Overrides) -> Result<(Campaign, Blob
         .collect::<Result<Vec<_>>>()?;
     let least_runs = listed.iter().map(|file| blocks[file.block].seeds.len()).sum::<usize>();
     ensure!(least_runs <= MAX_STARTS, source.error(0..0, too_many()));
+    let entries = instances::read(&source, &matrix, &blocks, listed, &mut blobs)?;
     let campaign = Campaign {
         name: names::campaign_name(&source, &matrix)?,
         overrides: overrides.describe(),
-        reproduces: Vec::new(),
-        entries: instances::read(&source, &matrix, &blocks, listed, &mut blobs)?,
+        reproduces: reproduces::read(&source, &matrix, &entries)?,
+        entries,
         blocks,
         configs,
         matrix: source.text.clone(),

@@ -100,7 +100,7 @@ pub(super) fn hint_for_missing(pattern: &Path) -> String {
     let existing = pattern.ancestors().skip(1).find(|folder| folder.is_dir()).unwrap_or(Path::new(""));
     for folder in pattern.ancestors().skip(1).take_while(|folder| *folder != existing) {
         let name = folder.file_name().unwrap_or_default().to_string_lossy();
-        if crate::fetch::set_names().any(|set| set == name) {
+        if crate::public_sets().any(|set| set == name) {
             let parent = folder.parent().filter(|parent| *parent != "").unwrap_or(Path::new("."));
             return format!("; get the set with: pdlab fetch {name} --into {}", quoted(parent));
         } else if pdlab_solver::generate::SETS.contains(&&*name) {

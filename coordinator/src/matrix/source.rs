@@ -8,7 +8,6 @@ use pdlab_solver::io::read_text;
 use pdlab_solver::unknown_name;
 
 use super::Overrides;
-use super::syntax::Matrix;
 
 pub(super) struct Source<'a> {
     pub path: &'a Path,
@@ -21,7 +20,7 @@ impl<'a> Source<'a> {
         Ok(Self { path, text: read_text(path)?, overrides })
     }
 
-    pub fn parse(&self) -> Result<Matrix> {
+    pub fn parse<T: serde::de::DeserializeOwned>(&self) -> Result<T> {
         toml::from_str(&self.text).map_err(|error| {
             let span = error.span().unwrap_or(0..0);
             let quoted: Vec<&str> = error.message().split('`').skip(1).step_by(2).collect();

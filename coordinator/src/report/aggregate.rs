@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 
 use super::results::{CellResult, Results, mean};
-use super::text::fixed;
+
 use crate::campaign::BudgetAxis;
 
 /// The instances of one group under one budget.
@@ -17,7 +17,7 @@ pub(super) struct Group<'a> {
 /// One algorithm's cells in a group.
 pub(super) struct Series<'a> {
     pub label: &'a str,
-    pub config: usize,
+
     pub cells: Vec<&'a CellResult<'a>>,
 }
 
@@ -49,7 +49,7 @@ pub(super) fn by_algorithm<'a>(cells: impl IntoIterator<Item = &'a CellResult<'a
         let config = cell.cell.config as usize;
         series
             .entry(config)
-            .or_insert_with(|| Series { label: &cell.config.label, config, cells: Vec::new() })
+            .or_insert_with(|| Series { label: &cell.config.label, cells: Vec::new() })
             .cells
             .push(cell);
     }
@@ -76,46 +76,4 @@ impl<'a> Series<'a> {
             self.cells.iter().filter_map(|cell| Some(&*results.reference(cell)?.kind)).collect();
         Vec::from_iter(kinds).join(", ")
     }
-}
-
-/// A header and a row per series, without the columns that would be empty.
-pub(super) fn overview(results: &Results, groups: &[Group]) -> Vec<Vec<String>> {
-    let header = [
-        "group",
-        "budget",
-        "algorithm",
-        "runs",
-        "failed",
-        "mean gap %",
-        "best gap %",
-        "hits",
-        "no gap",
-        "extra routes",
-        "gap to",
-    ];
-    let mut rows = vec![header.map(String::from).to_vec()];
-    for (group, series) in
-        groups.iter().flat_map(|group| group.series.iter().map(move |series| (group, series)))
-    {
-        let without_gap = series.count(CellResult::without_gap);
-        rows.push(vec![
-            group.name.into(),
-            group.axis.label(),
-            series.label.into(),
-            series.runs().to_string(),
-            series.count(CellResult::failures).to_string(),
-            fixed(series.mean(CellResult::mean_gap), 2),
-            fixed(series.mean(CellResult::best_gap), 2),
-            series.count(CellResult::hits).to_string(),
-            if without_gap > 0 { without_gap.to_string() } else { String::new() },
-            fixed(series.mean(CellResult::mean_extra_routes), 2),
-            series.references(results),
-        ]);
-    }
-    for column in (0..header.len()).rev() {
-        if rows[1..].iter().all(|row| row[column].is_empty()) {
-            rows.iter_mut().for_each(|row| _ = row.remove(column));
-        }
-    }
-    rows
 }

@@ -142,11 +142,8 @@ impl CellResult<'_> {
         mean(self.scores().map(|score| score.objective))
     }
 
-    /// The sample standard deviation of the objective.
     pub fn deviation(&self) -> Option<f64> {
-        let (mean, count) = (self.mean_objective()?, self.scores().count());
-        let squares: f64 = self.scores().map(|score| (score.objective - mean).powi(2)).sum();
-        (count > 1).then(|| (squares / (count - 1) as f64).sqrt())
+        deviation(&Vec::from_iter(self.scores().map(|score| score.objective)))
     }
 
     pub fn best_gap(&self) -> Option<f64> {
@@ -175,4 +172,10 @@ impl CellResult<'_> {
 pub(super) fn mean(values: impl IntoIterator<Item = f64>) -> Option<f64> {
     let (count, sum) = values.into_iter().fold((0.0, 0.0), |(count, sum), value| (count + 1.0, sum + value));
     (count > 0.0).then(|| sum / count)
+}
+
+/// The sample standard deviation.
+pub(super) fn deviation(values: &[f64]) -> Option<f64> {
+    let mean = mean(values.iter().copied()).filter(|_| values.len() > 1)?;
+    Some((values.iter().map(|value| (value - mean).powi(2)).sum::<f64>() / (values.len() - 1) as f64).sqrt())
 }

@@ -32,3 +32,7 @@ pub(super) fn some_of<'a>(names: impl IntoIterator<Item = &'a str>) -> String {
         count => format!("{} and {} more", names[..3].join(", "), count - 3),
     }
 }
+
+pub(super) fn p_value(p: f64) -> String {
+    if p < 0.001 { format!("{p:.1e}") } else { format!("{p:.3}") }
+}

@@ -1,7 +1,15 @@
 //! Every algorithm, and the registry that names them.
 
+mod exact;
+mod ipds;
+mod mvppdp;
+mod pairs;
 mod parts;
 mod ruin_recreate;
+mod tabu_annealing;
+#[cfg(test)]
+mod testing;
+mod vrpspd;
 
 use crate::registry::Entry;
 
@@ -15,6 +23,22 @@ macro_rules! registry {
 }
 
 registry! {
-    ruin_recreate::RuinRecreate;
+    ruin_recreate::RuinRecreate,
+    mvppdp::C1,
+    mvppdp::C2,
+    mvppdp::Grasp,
+    mvppdp::GraspKmeans,
+    mvppdp::GraspAdaptiveKmeans,
+    mvppdp::GraspAco,
+    mvppdp::Ippd,
+    mvppdp::GvnsSequential,
+    mvppdp::GvnsAdaptive,
+    mvppdp::Gls,
+    ipds::Ipds,
+    tabu_annealing::TabuAnnealing,
+    vrpspd::Genvns,
+    vrpspd::Genils,
+    vrpspd::PilsRvnd,
+    exact::Exact;
     // Add yours below as `file_name::TypeName,`.
 }

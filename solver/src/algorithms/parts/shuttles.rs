@@ -4,7 +4,7 @@ use crate::{Instance, Route, Solution, check};
 /// Serves the requests one after another, a truckload at a time, in linear time.
 ///
 /// This is what a run falls back on if its time ends before a proper construction does.
-pub(crate) fn shuttles(instance: &Instance) -> Option<Solution> {
+pub(super) fn shuttles(instance: &Instance) -> Option<Solution> {
     let (problem, vehicle) = (instance.problem(), instance.vehicle(0));
     let mut solution = Solution::default();
     if problem.is_selective() {

@@ -8,7 +8,7 @@ use super::snapshot::Snapshot;
 use super::split::Piece;
 use super::tour::Stop;
 use super::tuning::Tuning;
-use crate::algorithms::parts::{IndexSet, Neighbours, shuttles};
+use crate::algorithms::parts::{IndexSet, Neighbours, report_shuttles};
 use crate::{Instance, Problem, Search};
 
 pub(super) struct Engine<'a, 's, V> {
@@ -102,7 +102,7 @@ impl<'a, 's, V: Variant> Engine<'a, 's, V> {
             self.evolve();
         }
         if self.best.score.is_none() {
-            shuttles(self.plan.instance).inspect(|solution| _ = self.search.report(solution));
+            report_shuttles(self.plan.instance, self.search);
         }
     }
 

@@ -1,0 +1,33 @@
+use std::path::PathBuf;
+
+use anyhow::Result;
+
+use crate::terminal::{Progress, print};
+
+/// Get a public instance set, by pinned address and checksum
+#[derive(clap::Args)]
+#[command(
+    after_help = "Examples:\n  pdlab fetch dethloff\n  pdlab fetch li-lim-100 --into sets --from /mnt/copy"
+)]
+pub struct Args {
+    /// One or more sets
+    #[arg(required = true, value_name = "SET", value_parser = Vec::from_iter(pdlab_coordinator::public_sets()))]
+    sets: Vec<String>,
+    /// Each set gets a folder of its name in here
+    #[arg(long, value_name = "DIR", default_value = "data")]
+    into: PathBuf,
+    /// A folder or URL that holds the set's files, or a folder of its name
+    #[arg(long, value_name = "PATH_OR_URL")]
+    from: Option<String>,
+}
+
+pub fn execute(args: Args) -> Result<()> {
+    let mut progress = Progress::start();
+    let mut fetch = |set: &String| {
+        let show = |done, total| progress.set(done, total, format!("{set}: {done}/{total} files"));
+        pdlab_coordinator::fetch(set, &args.into, args.from.as_deref(), show)
+    };
+    let folders = args.sets.iter().map(&mut fetch).collect::<Result<Vec<_>>>()?;
+    drop(progress);
+    folders.iter().try_for_each(|folder| print(folder.display()))
+}

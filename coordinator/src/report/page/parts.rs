@@ -1,0 +1,77 @@
+//! Tables, plots and lists as HTML. Maud escapes all text.
+
+use std::cell::Cell;
+
+use maud::{Markup, PreEscaped, html};
+
+use crate::report::plots::Plot;
+use crate::report::tables::Table;
+
+/// These keep the page small enough to open. The files beside it are complete.
+const MOST_ROWS: usize = 1000;
+const MOST_FIELDS: usize = 250_000;
+const MOST_ITEMS: usize = 20;
+
+/// Renders tables until the page is full.
+#[derive(Default)]
+pub(super) struct Tables {
+    fields: Cell<usize>,
+}
+
+impl Tables {
+    pub fn titled(&self, table: &Table) -> Markup {
+        html! { div { h3 { (table.caption) } (self.bare(table)) } }
+    }
+
+    pub fn folded(&self, table: &Table, is_open: bool) -> Markup {
+        html! { details open[is_open] { summary { (table.caption) } (self.bare(table)) } }
+    }
+
+    fn bare(&self, table: &Table) -> Markup {
+        // Small tables, such as the machines at the end, are always shown.
+        let room = MOST_FIELDS.saturating_sub(self.fields.get()).max(500);
+        let shown = table.rows.len().min(MOST_ROWS).min(room / table.header.len());
+        self.fields.set(self.fields.get() + shown * table.header.len());
+        html! {
+            @if shown > 0 {
+                div.scroll { table {
+                    thead { tr { @for (column, title) in table.header.iter().enumerate() {
+                        th class=[table.is_numeric(column).then_some("n")] { (title) }
+                    } } }
+                    tbody { @for row in &table.rows[..shown] { tr { @for field in row {
+                        td class=[field.is_number.then_some("n")] {
+                            @if field.is_best { b { (field.text) } } @else { (field.text) }
+                        }
+                    } } } }
+                } }
+            }
+            @if shown < table.rows.len() {
+                p.note { "Only " (shown) " of " (table.rows.len()) " rows are shown; the CSV files have them all." }
+            }
+            @for note in &table.notes { p.note { (note) } }
+        }
+    }
+}
+
+/// Plotters has escaped the text in the SVG.
+pub(super) fn figures(class: &str, plots: &[Plot]) -> Markup {
+    html! { div class=(class) { @for plot in plots { figure { (PreEscaped(&plot.svg)) figcaption { (plot.caption) } } } } }
+}
+
+/// A coloured list, or nothing if it is empty.
+pub(super) fn notice(
+    class: &str,
+    title: &str,
+    items: impl Iterator<Item = impl maud::Render>,
+    count: usize,
+) -> Markup {
+    html! { @if count > 0 {
+        div class={ "box " (class) } {
+            h3 { (title) }
+            ul {
+                @for item in items.take(MOST_ITEMS) { li { (item) } }
+                @if count > MOST_ITEMS { li { "… and " (count - MOST_ITEMS) " more." } }
+            }
+        }
+    } }
+}

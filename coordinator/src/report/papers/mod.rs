@@ -1,0 +1,268 @@
+//! Lays our figures out as a paper does, beside the published ones.
+
+mod figures;
+
+use super::results::{CellResult, Results, mean};
+use super::statistics::{in_millionths, wilcoxon};
+use super::tables::{Field, Table, mark_best};
+use super::text::{fixed, optional, p_value, plain};
+use crate::published::{Column, Figure, GapFormula, Provenance, Rows};
+use figures::Replica;
+
+/// A line of a table.
+struct Row<'a> {
+    name: &'a str,
+    /// The paper's lines that it stands for.
+    published: Vec<&'a str>,
+    instances: Vec<&'a [CellResult<'a>]>,
+    algorithm: Option<&'a str>,
+}
+
+pub(super) fn tables(results: &Results) -> Vec<Table> {
+    let mut tables = Vec::new();
+    for replica in results.campaign.reproduces.iter().map(|table| Replica::new(table, results)) {
+        if !replica.table.columns.is_empty() {
+            tables.push(replica.side_by_side());
+        }
+        if !replica.table.tests.is_empty() {
+            tables.push(replica.tests());
+        }
+        if replica.table.rows == Rows::Instances && replica.provenance == Provenance::Generated {
+            tables.extend(Some(replica.as_published()).filter(|table| table.header.len() > 1));
+        }
+    }
+    tables
+}
+
+impl<'a> Replica<'a> {
+    fn start(&self, suffix: &str, first: &str) -> Table {
+        let (mark, meaning) = match self.provenance {
+            Provenance::Original => ("original instances", None),
+            Provenance::Approximate => (
+                "approximate",
+                Some("The instances resemble the paper's but are not the same: a better value is no record."),
+            ),
+            Provenance::Generated => (
+                "generated instances",
+                Some(
+                    "These are not the paper's instances, so absolute values are not compared. The paper's figures are from its own.",
+                ),
+            ),
+        };
+        let mut table = Table::new(
+            format!("{}{suffix}", self.table.name),
+            format!("{} ({mark})", self.table.title),
+            &[first],
+        );
+        table.notes.extend(meaning.map(String::from).into_iter().chain(self.table.notes.iter().cloned()));
+        let overrides = &self.results.campaign.overrides;
+        table.notes.extend(
+            (!overrides.is_empty())
+                .then(|| format!("Not the matrix as written: run with {}.", overrides.join(" "))),
+        );
+        table
+    }
+
+    fn rows(&self) -> Vec<Row<'a>> {
+        let (all, campaign) = (&self.instances, self.results.campaign);
+        let named =
+            |name: &'a str, instances, algorithm| Row { name, published: vec![name], instances, algorithm };
+        match self.table.rows {
+            Rows::Algorithms => campaign
+                .configs
+                .iter()
+                .map(|config| named(&config.label, all.clone(), Some(&*config.label)))
+                .collect(),
+            Rows::Groups => {
+                let groups = all.chunk_by(|a, b| a[0].entry.group == b[0].entry.group);
+                groups.map(|group| named(&group[0][0].entry.group, group.to_vec(), None)).collect()
+            }
+            Rows::Instances => {
+                let single = |&cells: &&'a [CellResult<'a>]| Row {
+                    published: Vec::from_iter(self.row_of(cells[0].entry)),
+                    ..named(&cells[0].entry.name, vec![cells], None)
+                };
+                let mut rows: Vec<Row> = all.iter().map(single).collect();
+                let published = match self.provenance {
+                    Provenance::Generated => self.table.figures.iter().map(|(name, _)| &**name).collect(),
+                    _ => rows.iter().flat_map(|row| row.published.iter().copied()).collect(),
+                };
+                rows.push(Row { published, ..named("All", all.clone(), None) });
+                rows
+            }
+        }
+    }
+
+    /// A star marks a figure that lacks runs.
+    fn ours(&self, row: &Row<'a>, column: &Column, figure: Figure) -> Field {
+        let Some(label) = row.algorithm.or(column.algorithm.as_deref()) else { return Field::default() };
+        let (mut values, mut is_whole) = (Vec::new(), true);
+        for &cells in row
+            .instances
+            .iter()
+            .filter(|cells| column.group.as_ref().is_none_or(|group| *group == cells[0].entry.group))
+        {
+            let Some(cell) = Self::pick(cells, label, column.iterations) else { continue };
+            let value = self.figure(figure, cell, self.reference(cells, column.reference.as_deref()));
+            is_whole &= value.is_some() && cell.scores().count() == cell.planned;
+            values.extend(value);
+        }
+        let text = summarise(values, Some(figure));
+        Field::numeric(if is_whole || text.is_empty() { text } else { text + "*" })
+    }
+
+    fn theirs(&self, row: &Row<'a>, column: &Column, key: &str) -> Field {
+        let is_total = row.instances.len() > 1 && self.table.rows == Rows::Instances;
+        if is_total
+            && self.provenance == Provenance::Generated
+            && !column.figure.is_some_and(Figure::is_relative)
+        {
+            return Field::default();
+        }
+        let values: Vec<f64> = row.published.iter().filter_map(|name| self.table.figure(name, key)).collect();
+        match (&values[..], column.figure) {
+            (&[count], None)
+                if self.table.figures.iter().all(|(name, _)| {
+                    self.table.figure(name, key).is_some_and(|value| value.fract() == 0.0)
+                }) =>
+            {
+                Field::number(Some(count), 0)
+            }
+            _ => Field::numeric(summarise(values, column.figure)),
+        }
+    }
+
+    fn side_by_side(&self) -> Table {
+        let first = match self.table.rows {
+            Rows::Instances => "instance",
+            Rows::Groups => "set",
+            Rows::Algorithms => "configuration",
+        };
+        let (mut table, rows, columns) = (self.start("", first), self.rows(), &self.table.columns);
+        let has_count = self.table.rows == Rows::Groups;
+        table.header.extend(has_count.then(|| "instances".into()));
+        for row in &rows {
+            table.rows.push(
+                [Field::words(row.name)]
+                    .into_iter()
+                    .chain(has_count.then(|| Field::numeric(row.instances.len())))
+                    .collect(),
+            );
+        }
+        let mut places = Vec::new();
+        for column in columns {
+            if let Some(figure) = column.figure {
+                places.push((table.header.len(), figure));
+                table.header.push(column.title.clone());
+                table
+                    .rows
+                    .iter_mut()
+                    .zip(&rows)
+                    .for_each(|(fields, row)| fields.push(self.ours(row, column, figure)));
+            }
+            if let Some(key) = &column.published {
+                table.header.push(format!("{} (paper)", column.title));
+                table
+                    .rows
+                    .iter_mut()
+                    .zip(&rows)
+                    .for_each(|(fields, row)| fields.push(self.theirs(row, column, key)));
+            }
+        }
+        self.embolden(&mut table, &places);
+        if columns.iter().any(|column| column.figure.is_some_and(Figure::is_relative)) {
+            let base = if self.table.gap == GapFormula::OverResult { "result" } else { "reference" };
+            let worse = if self.maximises() { "negative" } else { "positive" };
+            table.notes.push(format!(
+                "As in the paper, gap = 100 × (result − reference) ÷ {base}, so {worse} is worse."
+            ));
+        }
+        if table.rows.iter().flatten().any(|field| field.is_number && field.text.ends_with('*')) {
+            table
+                .notes
+                .push("A star marks a figure for which runs failed, are missing or have no value.".into());
+        }
+        table.without_empty_columns()
+    }
+
+    fn maximises(&self) -> bool {
+        self.results.campaign.entries.iter().any(|entry| entry.problem.is_selective())
+    }
+
+    /// Among our own figures of one kind. `places` gives their columns.
+    fn embolden(&self, table: &mut Table, places: &[(usize, Figure)]) {
+        for kind in [Figure::Best, Figure::Mean, Figure::BestGap, Figure::MeanGap, Figure::Hits] {
+            let maximise = kind == Figure::Hits || self.maximises();
+            let rivals: Vec<usize> =
+                places.iter().filter(|place| place.1 == kind).map(|place| place.0).collect();
+            if self.table.rows == Rows::Algorithms {
+                rivals.iter().for_each(|&column| {
+                    mark_best(table.rows.iter_mut().map(|row| &mut row[column]), maximise)
+                });
+                continue;
+            }
+            for row in &mut table.rows {
+                mark_best(
+                    row.iter_mut()
+                        .enumerate()
+                        .filter(|(column, _)| rivals.contains(column))
+                        .map(|(_, field)| field),
+                    maximise,
+                );
+            }
+        }
+    }
+
+    fn tests(&self) -> Table {
+        let mut table = self.start(if self.table.columns.is_empty() { "" } else { "-tests" }, "pair");
+        table.header.extend(["instances", "Wilcoxon p", "Wilcoxon p (paper)"].map(String::from));
+        let gap = |cells: &'a [CellResult<'a>], side: &str| {
+            let reference = self.reference(cells, None);
+            let gap = match Self::pick(cells, side, None) {
+                Some(cell) => cell.complete_gap().and(self.figure(Figure::MeanGap, cell, reference)),
+                None => self.gap(self.quoted(cells[0].entry, side)?, reference?.0),
+            };
+            gap.map(in_millionths)
+        };
+        for test in &self.table.tests {
+            let [a, b] = &test.pair;
+            let differences: Vec<f64> =
+                self.instances.iter().filter_map(|cells| Some(gap(cells, a)? - gap(cells, b)?)).collect();
+            let ours = optional(wilcoxon(&differences).map(|(outcome, _)| p_value(outcome.p_value)));
+            table.rows.push(vec![
+                Field::words(format!("{a} – {b}")),
+                Field::numeric(differences.len()),
+                Field::numeric(ours),
+                Field::numeric(&test.published),
+            ]);
+        }
+        table.notes.push(
+            "Our p-values are on mean gaps per instance, without a correction for several tests.".into(),
+        );
+        table
+    }
+
+    fn as_published(&self) -> Table {
+        let caption = format!("{}, as published, on the paper's own instances", self.table.title);
+        let mut table = Table::new(format!("{}-published", self.table.name), caption, &["instance"]);
+        let columns = || {
+            self.table.columns.iter().filter_map(|column| Some((&column.title, column.published.as_ref()?)))
+        };
+        table.header.extend(columns().map(|(title, _)| title.clone()));
+        for (name, _) in &self.table.figures {
+            let figures = columns().map(|(_, key)| Field::numeric(plain(self.table.figure(name, key))));
+            table.rows.push([Field::words(name)].into_iter().chain(figures).collect());
+        }
+        table
+    }
+}
+
+/// Counts are summed, and all else is averaged.
+fn summarise(values: Vec<f64>, figure: Option<Figure>) -> String {
+    match figure {
+        Some(figure) if figure.is_count() => fixed(values.into_iter().reduce(|a, b| a + b), 0),
+        Some(Figure::Routes) if values.len() == 1 => fixed(mean(values), 0),
+        Some(Figure::Seconds) => fixed(mean(values), 3),
+        _ => fixed(mean(values), 2),
+    }
+}

@@ -1,0 +1,85 @@
+//! Tables, made once and written as LaTeX, Markdown and HTML.
+
+mod latex;
+mod markdown;
+pub(super) mod standard;
+
+use std::path::Path;
+
+use anyhow::Result;
+
+use super::text::fixed;
+use crate::files;
+
+#[derive(Default)]
+pub(super) struct Table {
+    /// What its files are called.
+    pub name: String,
+    pub caption: String,
+    pub header: Vec<String>,
+    pub rows: Vec<Vec<Field>>,
+    pub notes: Vec<String>,
+}
+
+#[derive(Clone, Default)]
+pub(super) struct Field {
+    pub text: String,
+    pub is_number: bool,
+    pub is_best: bool,
+}
+
+impl Field {
+    pub fn words(text: impl Into<String>) -> Self {
+        Self { text: text.into(), ..Self::default() }
+    }
+
+    pub fn numeric(text: impl ToString) -> Self {
+        Self { text: text.to_string(), is_number: true, is_best: false }
+    }
+
+    pub fn number(value: Option<f64>, decimals: usize) -> Self {
+        Self::numeric(fixed(value, decimals))
+    }
+}
+
+/// Marks the fields that print as the least number, or the greatest, if there is a choice.
+pub(super) fn mark_best<'a>(fields: impl IntoIterator<Item = &'a mut Field>, maximise: bool) {
+    let sign = if maximise { -1.0 } else { 1.0 };
+    let rivals: Vec<_> = fields
+        .into_iter()
+        .map(|field| (field.text.parse::<f64>().ok().map(|value| sign * value), field))
+        .collect();
+    let best = rivals.iter().filter_map(|rival| rival.0).reduce(f64::min).filter(|_| rivals.len() > 1);
+    rivals.into_iter().for_each(|(value, field)| field.is_best = value.is_some() && value == best);
+}
+
+impl Table {
+    pub fn new(name: impl Into<String>, caption: impl Into<String>, header: &[&str]) -> Self {
+        let header = header.iter().map(|title| title.to_string()).collect();
+        Self { name: name.into(), caption: caption.into(), header, ..Self::default() }
+    }
+
+    pub fn is_numeric(&self, column: usize) -> bool {
+        self.rows.iter().any(|row| row[column].is_number)
+    }
+
+    pub fn without_empty_columns(mut self) -> Self {
+        for column in (1..self.header.len()).rev() {
+            if !self.rows.is_empty() && self.rows.iter().all(|row| row[column].text.is_empty()) {
+                self.header.remove(column);
+                self.rows.iter_mut().for_each(|row| _ = row.remove(column));
+            }
+        }
+        self
+    }
+}
+
+pub(super) fn write<'a>(folder: &Path, tables: impl Iterator<Item = &'a Table>) -> Result<()> {
+    let tables: Vec<&Table> = tables.filter(|table| !table.rows.is_empty()).collect();
+    let names = files::safe_names(tables.iter().map(|table| &*table.name));
+    let both = |table: &&Table| {
+        let name = &names[&*table.name];
+        [(format!("{name}.tex"), latex::render(table)), (format!("{name}.md"), markdown::render(table))]
+    };
+    files::mirror(&folder.join("tables"), tables.iter().flat_map(both))
+}

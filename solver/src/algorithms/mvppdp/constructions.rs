@@ -1,0 +1,133 @@
+//! Greedy constructions: C1 and C2 (Alhujaylan and Hosny, 2019, section V.C), and the ratio insertion in both.
+
+use serde::{Deserialize, Serialize};
+
+use super::MVPPDP;
+use crate::algorithms::pairs::{Insertion, Load, Plan, Route, Rules};
+use crate::algorithms::parts::{SLACK, best_by, ratio};
+use crate::{Algorithm, Info, Instance, Request, Search};
+
+#[derive(Default, Serialize, Deserialize)]
+pub(crate) struct C1 {}
+
+impl Algorithm for C1 {
+    const INFO: Info =
+        Info::new("c1", 1, MVPPDP, "Küçüktepe (2014), as in Alhujaylan and Hosny (2019), section V.C")
+            .stops_by_itself();
+
+    fn solve(&self, instance: &Instance, search: &mut Search) {
+        let rules = Rules::new(instance);
+        let (d, mut plan) = (&rules.distances, Plan::new(&rules, instance.useful_vehicles()));
+        for index in 0..plan.routes.len() {
+            while !search.must_stop() {
+                let route = &plan.routes[index];
+                let (end, last) = (route.end() - 1, route.node(route.end() - 1));
+                // The denominator of equation 20.
+                let trip =
+                    |request: &Request| d.via(last, request.first, request.last()) + d.get(request.last(), 0);
+                let fits = |&index: &usize| {
+                    let request = &rules.requests[index];
+                    let duration = route.duration()
+                        + (trip(request) - d.get(last, 0)) / route.vehicle.speed
+                        + rules.service(index);
+                    request.quantity <= route.vehicle.capacity + SLACK
+                        && duration <= instance.route_limit() + SLACK
+                };
+                let candidates = plan.unserved.iter().copied().filter(fits);
+                let Some(request) =
+                    best_by(candidates, |&index| ratio(rules.prizes[index], trip(&rules.requests[index])))
+                else {
+                    break;
+                };
+                plan.insert(&rules, index, rules.whole(request), [end, end]);
+            }
+        }
+        search.report(&plan.solution());
+    }
+}
+
+#[derive(Default, Serialize, Deserialize)]
+pub(crate) struct C2 {}
+
+impl Algorithm for C2 {
+    const INFO: Info =
+        Info::new("c2", 1, MVPPDP, "Küçüktepe (2014), as in Alhujaylan and Hosny (2019), section V.C")
+            .stops_by_itself();
+
+    fn solve(&self, instance: &Instance, search: &mut Search) {
+        let plan = two_stage_insertion(&Rules::new(instance), search);
+        search.report(&plan.solution());
+    }
+}
+
+pub(super) fn two_stage_insertion(rules: &Rules, search: &mut Search) -> Plan {
+    // Equation 21: the least idle distance.
+    let mut plan = seeded(rules, |request| {
+        -rules.distances.get(0, request.first) - rules.distances.get(request.last(), 0)
+    });
+    fill(rules, &mut plan, search, |route, load| {
+        let has_room = |&Insertion { after: [start, end], .. }: &Insertion| {
+            route.peak(start, end + 1) + load.quantity <= route.vehicle.capacity + SLACK
+        };
+        route.stepwise_insertion(rules, load, false).filter(has_room)
+    });
+    fill(rules, &mut plan, search, |route, load| route.feasible_insertion(rules, load));
+    plan
+}
+
+/// A plan in which each route serves one request: the best by `merit` that is left and that fits.
+pub(super) fn seeded(rules: &Rules, merit: impl Fn(&Request) -> f64) -> Plan {
+    let mut plan = Plan::new(rules, rules.instance.useful_vehicles());
+    let mut seeds: Vec<usize> = plan
+        .unserved
+        .iter()
+        .copied()
+        .filter(|&request| fits_alone(rules, &plan.routes[0], request))
+        .collect();
+    seeds.sort_by(|&a, &b| merit(&rules.requests[b]).total_cmp(&merit(&rules.requests[a])));
+    for (index, request) in (0..plan.routes.len()).zip(seeds) {
+        plan.insert(rules, index, rules.whole(request), [0, 0]);
+    }
+    plan
+}
+
+pub(super) fn fits_alone(rules: &Rules, empty: &Route, request: usize) -> bool {
+    empty.feasible_insertion(rules, rules.whole(request)).is_some()
+}
+
+/// Inserts the request with the most revenue per detour (equation 19), over all routes, until none fits.
+pub(super) fn fill(
+    rules: &Rules,
+    plan: &mut Plan,
+    search: &mut Search,
+    place: impl Fn(&Route, Load) -> Option<Insertion>,
+) {
+    let best_for = |plan: &Plan, index: usize| {
+        let offers = plan
+            .unserved
+            .iter()
+            .filter_map(|&request| Some((request, place(&plan.routes[index], rules.whole(request))?)));
+        best_by(
+            offers.map(|(request, insertion)| {
+                (ratio(rules.prizes[request], insertion.detour), request, insertion)
+            }),
+            |offer| offer.0,
+        )
+    };
+    let mut offers = vec![None; plan.routes.len()];
+    let mut stale: Vec<usize> = (0..plan.routes.len()).collect();
+    loop {
+        for &index in &stale {
+            if search.must_stop() {
+                return;
+            }
+            offers[index] = best_for(plan, index);
+        }
+        let open = offers.iter().enumerate().filter_map(|(index, offer)| Some((index, (*offer)?)));
+        let Some((index, (_, request, insertion))) = best_by(open, |(_, offer)| offer.0) else { return };
+        plan.insert(rules, index, rules.whole(request), insertion.after);
+        stale = (0..offers.len())
+            .filter(|&index| offers[index].is_some_and(|(_, offered, _)| offered == request))
+            .collect();
+    }
+}

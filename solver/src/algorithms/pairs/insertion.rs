@@ -1,0 +1,199 @@
+//! Where a load fits best into a route.
+
+use std::ops::Range;
+
+use super::{Load, Route, Rules, Visit};
+use crate::algorithms::parts::SLACK;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Insertion {
+    pub detour: f64,
+    /// The stops after which the first and the last visit go.
+    pub after: [usize; 2],
+}
+
+/// The positions that an insertion may use.
+#[derive(Clone)]
+pub(crate) struct Reach {
+    /// The stops after which the pickup may go.
+    pub pickups: Range<usize>,
+    /// The most stops between pickup and delivery.
+    pub span: usize,
+    /// One of the pickup's two neighbours must be the depot, or this near.
+    pub radius: f64,
+}
+
+impl Reach {
+    pub const ANYWHERE: Self = Self { pickups: 0..usize::MAX, span: usize::MAX / 4, radius: f64::INFINITY };
+}
+
+impl Route {
+    /// The insertion with the least detour below `bound` that keeps capacity and windows.
+    pub fn best_insertion(&self, rules: &Rules, load: Load, bound: f64, reach: &Reach) -> Option<Insertion> {
+        let [first, last] = load.ends(rules);
+        if first == last {
+            self.place_single(rules, first, bound)
+        } else if rules.instance.problem().has_windows()
+            || reach.span < self.end()
+            || reach.pickups != Reach::ANYWHERE.pickups
+        {
+            self.place_pair_by_walking(rules, [first, last], bound, reach)
+        } else {
+            self.place_pair_in_one_pass(rules, [first, last], bound, reach.radius)
+        }
+    }
+
+    /// The same anywhere, within the route limit.
+    pub fn feasible_insertion(&self, rules: &Rules, load: Load) -> Option<Insertion> {
+        let bound = (rules.instance.route_limit() + SLACK - self.duration() - rules.service(load.request))
+            * self.vehicle.speed;
+        self.best_insertion(rules, load, bound, &Reach::ANYWHERE)
+    }
+
+    /// Carries the cheapest pickup still on board along the route.
+    fn place_pair_in_one_pass(
+        &self,
+        rules: &Rules,
+        [pickup, delivery]: [Visit; 2],
+        mut bound: f64,
+        radius: f64,
+    ) -> Option<Insertion> {
+        let (d, most) = (&rules.distances, self.vehicle.capacity + SLACK - pickup.change);
+        let (direct, mut after, mut cheapest) = (d.get(pickup.node, delivery.node), None, (f64::INFINITY, 0));
+        for (edge, pair) in self.stops.windows(2).enumerate() {
+            if pair[0].load > most {
+                cheapest.0 = f64::INFINITY;
+                continue;
+            }
+            let (from, to, leg) = (pair[0].visit.node, pair[1].visit.node, pair[0].leg);
+            let (inbound, outbound, onward) =
+                (d.towards(from, pickup.node), d.get(pickup.node, to), d.get(delivery.node, to));
+            let later = cheapest.0 + d.towards(from, delivery.node) + onward - leg;
+            if later < bound {
+                (bound, after) = (later, Some([cheapest.1, edge]));
+            }
+            let is_near = (inbound <= radius) | (outbound <= radius) | (from == 0) | (to == 0);
+            let inbound = if is_near { inbound } else { f64::INFINITY };
+            if inbound + direct + onward - leg < bound {
+                (bound, after) = (inbound + direct + onward - leg, Some([edge, edge]));
+            }
+            let detour = inbound + outbound - leg;
+            cheapest = if detour < cheapest.0 { (detour, edge) } else { cheapest };
+        }
+        after.map(|after| Insertion { detour: bound, after })
+    }
+
+    /// Follows the vehicle from each pickup position, until load or time rules out going on.
+    fn place_pair_by_walking(
+        &self,
+        rules: &Rules,
+        [pickup, delivery]: [Visit; 2],
+        mut bound: f64,
+        reach: &Reach,
+    ) -> Option<Insertion> {
+        let (d, nodes, pace) = (&rules.distances, rules.instance.nodes(), 1.0 / self.vehicle.speed);
+        let (up, down, most) =
+            (&nodes[pickup.node], &nodes[delivery.node], self.vehicle.capacity + SLACK - pickup.change);
+        let mut after = None;
+        for start in reach.pickups.start..reach.pickups.end.min(self.end()) {
+            let stop = &self.stops[start];
+            if stop.depart > up.late + SLACK {
+                break;
+            }
+            let (inbound, outbound) =
+                (d.towards(stop.visit.node, pickup.node), d.get(pickup.node, self.node(start + 1)));
+            let is_near = inbound.min(outbound) <= reach.radius || start == 0 || start + 1 == self.end();
+            if stop.depart + inbound * pace > up.late + SLACK || !is_near {
+                continue;
+            }
+            // `added` is the detour so far, as if the vehicle stopped at `at`.
+            let (mut at, mut leaves, mut added) =
+                (pickup.node, (stop.depart + inbound * pace).max(up.early) + up.service, inbound);
+            for end in start..self.end().min(start + reach.span + 1) {
+                let (here, next) = (&self.stops[end], &self.stops[end + 1]);
+                if here.load > most || leaves > down.late + SLACK {
+                    break;
+                }
+                let (inbound, onward) = (d.towards(at, delivery.node), d.get(delivery.node, next.visit.node));
+                let (detour, arrives) = (added + inbound + onward - here.leg, leaves + inbound * pace);
+                if detour < bound
+                    && arrives <= down.late + SLACK
+                    && arrives.max(down.early) + down.service + onward * pace <= next.latest + SLACK
+                {
+                    (bound, after) = (detour, Some([start, end]));
+                }
+                let (leg, site) = (if end == start { outbound } else { here.leg }, &nodes[next.visit.node]);
+                if leaves + leg * pace > next.latest + SLACK {
+                    break;
+                }
+                (at, leaves, added) = (
+                    next.visit.node,
+                    (leaves + leg * pace).max(site.early) + site.service,
+                    added + leg - here.leg,
+                );
+            }
+        }
+        after.map(|after| Insertion { detour: bound, after })
+    }
+
+    /// A load from the depot needs room all the way to its node, and one for the depot all the way back.
+    fn place_single(&self, rules: &Rules, visit: Visit, mut bound: f64) -> Option<Insertion> {
+        let (d, site, pace) =
+            (&rules.distances, &rules.instance.nodes()[visit.node], 1.0 / self.vehicle.speed);
+        let (deliver, stops) = (site.cargo.loaded_at_depot(), &self.stops[..self.end()]);
+        let lacks_room =
+            |amount: f64| move |stop: &super::route::Stop| stop.load + amount > self.vehicle.capacity + SLACK;
+        let from = stops.iter().rposition(lacks_room(deliver + visit.change)).map_or(0, |full| full + 1);
+        let mut after = None;
+        for edge in from..stops.iter().position(lacks_room(deliver)).unwrap_or(stops.len()) {
+            let (here, next) = (&self.stops[edge], &self.stops[edge + 1]);
+            let (inbound, onward) =
+                (d.towards(here.visit.node, visit.node), d.get(visit.node, next.visit.node));
+            let (detour, arrives) = (inbound + onward - here.leg, here.depart + inbound * pace);
+            if detour < bound
+                && arrives <= site.late + SLACK
+                && arrives.max(site.early) + site.service + onward * pace <= next.latest + SLACK
+            {
+                (bound, after) = (detour, Some([edge, edge]));
+            }
+        }
+        after.map(|after| Insertion { detour: bound, after })
+    }
+
+    /// Takes the cheapest place for the pickup, and only then the cheapest for the delivery behind it.
+    /// With `minds_capacity`, only places with room are considered. For problems without windows.
+    pub fn stepwise_insertion(&self, rules: &Rules, load: Load, minds_capacity: bool) -> Option<Insertion> {
+        let (d, [pickup, delivery]) = (&rules.distances, load.ends(rules).map(|visit| visit.node));
+        let most = if minds_capacity { self.vehicle.capacity + SLACK - load.quantity } else { f64::INFINITY };
+        let (mut first, mut start) = (f64::INFINITY, 0);
+        for (edge, pair) in self.stops.windows(2).enumerate() {
+            let detour = d.via(pair[0].visit.node, pickup, pair[1].visit.node) - pair[0].leg;
+            if detour < first && pair[0].load <= most {
+                (first, start) = (detour, edge);
+            }
+        }
+        let next = self.node(start + 1);
+        let (mut second, mut end) = (d.via(pickup, delivery, next) - d.get(pickup, next), start);
+        for (edge, pair) in
+            self.stops.windows(2).enumerate().skip(start + 1).take_while(|(_, pair)| pair[0].load <= most)
+        {
+            let detour = d.via(pair[0].visit.node, delivery, pair[1].visit.node) - pair[0].leg;
+            if detour < second {
+                (second, end) = (detour, edge);
+            }
+        }
+        let duration = self.duration() + (first + second) / self.vehicle.speed + rules.service(load.request);
+        (first.is_finite() && duration <= rules.instance.route_limit() + SLACK)
+            .then_some(Insertion { detour: first + second, after: [start, end] })
+    }
+
+    pub fn insert(&mut self, rules: &Rules, load: Load, after: [usize; 2]) {
+        let [first, last] = load.ends(rules);
+        let stop = |visit| super::route::Stop { visit, ..Default::default() };
+        if first != last {
+            self.stops.insert(after[1] + 1, stop(last));
+        }
+        self.stops.insert(after[0] + 1, stop(first));
+        self.refresh(rules);
+    }
+}

@@ -1,0 +1,21 @@
+//! Routes of paired requests, and the pair and block moves on them. The papers' algorithms for
+//! MVPPDP, MPDPSL, SPDPTW and PDPTW all build on this.
+
+mod block_moves;
+mod insertion;
+mod pair_moves;
+mod plan;
+mod profit_moves;
+mod route;
+mod rules;
+mod scan;
+mod searcher;
+#[cfg(test)]
+mod tests;
+
+pub(crate) use insertion::{Insertion, Reach};
+pub(crate) use plan::Plan;
+pub(crate) use route::{Load, Route, Visit};
+pub(crate) use rules::Rules;
+pub(crate) use scan::Neighbourhood;
+pub(crate) use searcher::Searcher;

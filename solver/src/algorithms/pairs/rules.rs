@@ -1,0 +1,87 @@
+//! What a search on paired routes allows and what it charges.
+
+use super::{Load, Route};
+use crate::algorithms::parts::{Distances, Point, SLACK, plane};
+use crate::{Instance, Request};
+
+pub(crate) struct Rules<'a> {
+    pub instance: &'a Instance,
+    pub distances: Distances<'a>,
+    pub requests: Vec<Request>,
+    pub places: Vec<Point>,
+    /// What serving each request is worth to the search.
+    pub prizes: Vec<f64>,
+    /// The price of a unit of time past the route limit; infinite forbids it.
+    pub overtime_price: f64,
+    /// The price of using a vehicle.
+    pub route_price: f64,
+    /// Granular search: by request, how far from its pickup a customer counts as near. Empty if all do.
+    pub radii: Vec<f64>,
+    /// How many places a pair shift may move a pickup, and put its delivery behind it.
+    pub shift_range: usize,
+}
+
+impl<'a> Rules<'a> {
+    pub fn new(instance: &'a Instance) -> Self {
+        let requests = instance.requests();
+        Self {
+            instance,
+            distances: Distances::new(instance),
+            prizes: requests.iter().map(|request| request.prize).collect(),
+            requests,
+            places: plane(instance),
+            overtime_price: f64::INFINITY,
+            route_price: 0.0,
+            radii: Vec::new(),
+            shift_range: usize::MAX / 4,
+        }
+    }
+
+    pub fn whole(&self, request: usize) -> Load {
+        Load { request, quantity: self.requests[request].quantity }
+    }
+
+    pub fn service(&self, request: usize) -> f64 {
+        self.requests[request].nodes().map(|node| self.instance.nodes()[node].service).sum()
+    }
+
+    #[inline]
+    pub fn radius(&self, request: usize) -> f64 {
+        self.radii.get(request).copied().unwrap_or(f64::INFINITY)
+    }
+
+    #[inline]
+    pub fn penalty(&self, duration: f64) -> f64 {
+        let excess = duration - self.instance.route_limit();
+        if excess > SLACK { excess * self.overtime_price } else { 0.0 }
+    }
+
+    /// What it costs to make a route longer by this much distance and service time.
+    #[inline]
+    pub fn growth(&self, route: &Route, length: f64, service: f64) -> f64 {
+        length + self.penalty(route.duration() + length / route.vehicle.speed + service)
+            - self.penalty(route.duration())
+    }
+
+    /// The detour at which [`Self::growth`] reaches `cost`.
+    pub fn affordable(&self, route: &Route, service: f64, cost: f64) -> f64 {
+        let free = (self.instance.route_limit() + SLACK - route.duration() - service) * route.vehicle.speed;
+        match cost + self.penalty(route.duration()) {
+            cost if cost <= free => cost,
+            _ if self.overtime_price.is_infinite() => free,
+            cost => free + (cost - free) / (1.0 + self.overtime_price / route.vehicle.speed),
+        }
+    }
+
+    /// What a route adds to the cost that the search minimises.
+    pub fn cost(&self, route: &Route) -> f64 {
+        let fixed = if route.is_empty() { 0.0 } else { self.route_price };
+        route.length + self.penalty(route.duration()) + fixed
+            - route.loads().map(|(_, load)| self.prizes[load.request]).sum::<f64>()
+    }
+
+    /// Whether a search may stand on this route.
+    pub fn allows(&self, route: &Route) -> bool {
+        route.is_valid && self.penalty(route.duration()).is_finite()
+    }
+}

@@ -1,0 +1,42 @@
+//! Places in the plane, for the algorithms that cluster or take centres of gravity.
+
+use super::best_by;
+use crate::Instance;
+
+pub(crate) type Point = [f64; 2];
+
+pub(crate) fn apart([ax, ay]: Point, [bx, by]: Point) -> f64 {
+    ((ax - bx) * (ax - bx) + (ay - by) * (ay - by)).sqrt()
+}
+
+/// `None` if the weights sum to nothing.
+pub(crate) fn weighted_centre(points: impl IntoIterator<Item = (Point, f64)>) -> Option<Point> {
+    let add = |[x, y, total]: [f64; 3], (point, weight): (Point, f64)| {
+        [x + point[0] * weight, y + point[1] * weight, total + weight]
+    };
+    let [x, y, total] = points.into_iter().fold([0.0; 3], add);
+    (total > 0.0).then(|| [x / total, y / total])
+}
+
+/// The instance's coordinates. For a bare matrix, each node is projected onto two long axes (FastMap).
+pub(crate) fn plane(instance: &Instance) -> Vec<Point> {
+    if let Some(coordinates) = instance.coordinates() {
+        return coordinates.to_vec();
+    }
+    let nodes = 0..instance.nodes().len();
+    let mut points = vec![[0.0; 2]; nodes.len()];
+    for axis in 0..2 {
+        let squared = |a: usize, b: usize| {
+            let (whole, explained) =
+                ((instance.distance(a, b) + instance.distance(b, a)) / 2.0, apart(points[a], points[b]));
+            (whole * whole - explained * explained).max(0.0)
+        };
+        let farthest = |from| best_by(nodes.clone(), |&node| squared(from, node)).unwrap_or(0);
+        let (start, end) = (farthest(0), farthest(farthest(0)));
+        let span = squared(start, end).max(1e-12);
+        let project = |node| (squared(start, node) + span - squared(end, node)) / (2.0 * span.sqrt());
+        let values: Vec<f64> = nodes.clone().map(project).collect();
+        points.iter_mut().zip(values).for_each(|(point, value)| point[axis] = value);
+    }
+    points
+}

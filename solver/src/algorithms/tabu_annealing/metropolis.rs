@@ -1,0 +1,99 @@
+//! The annealing between two descents: random PD-Shifts and PD-Exchanges that avoid visited solutions.
+
+use std::collections::VecDeque;
+
+use rand::Rng;
+use rand::seq::{IndexedRandom, IteratorRandom};
+use rustc_hash::FxHashSet;
+
+use crate::algorithms::pairs::{Plan, Route, Rules};
+use crate::{Random, Search};
+
+/// Draws per accepted move after which a walk gives up, since a tight plan may have no move at all.
+const ATTEMPTS: u32 = 50;
+
+pub(super) struct Walker {
+    tabu: FxHashSet<u64>,
+    by_age: VecDeque<u64>,
+    size: usize,
+}
+
+/// The same for any order of the routes.
+fn signature<'r>(routes: impl IntoIterator<Item = &'r Route>) -> u64 {
+    routes.into_iter().filter(|route| !route.is_empty()).fold(0, |sum, route| sum.wrapping_add(route.hash))
+}
+
+impl Walker {
+    pub fn new(size: usize) -> Self {
+        Self { tabu: FxHashSet::default(), by_age: VecDeque::new(), size }
+    }
+
+    /// Makes a plan tabu, and returns whether it was not already.
+    pub fn visit(&mut self, plan: &Plan) -> bool {
+        let signature = signature(&plan.routes);
+        let is_new = self.tabu.insert(signature);
+        self.by_age.extend(is_new.then_some(signature));
+        if self.by_age.len() > self.size {
+            self.by_age.pop_front().map(|oldest| self.tabu.remove(&oldest));
+        }
+        is_new
+    }
+
+    pub fn walk(
+        &mut self,
+        rules: &Rules,
+        plan: &mut Plan,
+        moves: u32,
+        temperature: f64,
+        search: &mut Search,
+    ) {
+        let mut accepted = 0;
+        for _ in 0..moves * ATTEMPTS {
+            if accepted == moves || search.must_stop() {
+                return;
+            }
+            let Some((indices, routes)) = neighbour(rules, plan, &mut search.rng) else { continue };
+            let old = indices.map(|index| &plan.routes[index]);
+            let change =
+                routes.iter().zip(old).map(|(new, old)| rules.cost(new) - rules.cost(old)).sum::<f64>();
+            let reached =
+                signature(&plan.routes).wrapping_sub(signature(old)).wrapping_add(signature(&routes));
+            // With one route there is no neighbour but by opening another, so that is not priced here.
+            let change = if plan.used() == 1 { change - rules.route_price } else { change };
+            if !self.tabu.contains(&reached)
+                && change < -temperature * libm::log(1.0 - search.rng.random::<f64>())
+            {
+                indices.into_iter().zip(routes).for_each(|(index, route)| plan.routes[index] = route);
+                self.visit(plan);
+                accepted += 1;
+            }
+        }
+    }
+}
+
+/// Shifts a random request to another route, or exchanges it with one there. Half the time it comes from
+/// the smallest route, because only an empty route lowers the first level of the objective.
+fn neighbour(rules: &Rules, plan: &Plan, rng: &mut Random) -> Option<([usize; 2], [Route; 2])> {
+    let used: Vec<usize> = (0..plan.routes.len()).filter(|&index| !plan.routes[index].is_empty()).collect();
+    let smallest = *used.iter().min_by_key(|&&index| plan.routes[index].end())?;
+    let from = if rng.random() { smallest } else { *used.choose(rng)? };
+    let to = (0..plan.routes.len())
+        .filter(|&index| index != from && (used.len() == 1 || !plan.routes[index].is_empty()))
+        .choose(rng)?;
+    let (source, target) = (&plan.routes[from], &plan.routes[to]);
+    let (position, load) = source.loads().choose(rng)?;
+    let (mut receiver, returned) = match target.feasible_insertion(rules, load) {
+        Some(_) if to != smallest => (target.clone(), None),
+        _ if target.is_empty() => return None,
+        _ => target
+            .loads()
+            .choose(rng)
+            .map(|(at, other)| (Route::new(rules, target.vehicle, target.without(at)), Some(other)))?,
+    };
+    receiver.insert(rules, load, receiver.feasible_insertion(rules, load)?.after);
+    let mut giver = Route::new(rules, source.vehicle, source.without(position));
+    if let Some(load) = returned {
+        giver.insert(rules, load, giver.feasible_insertion(rules, load)?.after);
+    }
+    (rules.allows(&giver) && rules.allows(&receiver)).then_some(([from, to], [giver, receiver]))
+}

@@ -1,0 +1,145 @@
+//! Li and Lim's tabu-embedded annealing for PDPTW, and its extension to SPDPTW (Al Chami et al., section IV).
+//!
+//! The search always serves every request, with as many vehicles as that takes.
+
+mod construct;
+mod metropolis;
+mod selection;
+
+use std::cmp::Ordering;
+
+use serde::{Deserialize, Serialize};
+
+use super::pairs::Neighbourhood::{InterPairExchange, InterPairShift, PairShift};
+use super::pairs::{Plan, Rules, Searcher};
+use super::parts::{report_shuttles, vnd};
+use crate::{Algorithm, Info, Instance, ParamError, Problem, Search, Vehicle};
+use metropolis::Walker;
+
+#[derive(Serialize, Deserialize)]
+pub(super) struct TabuAnnealing {
+    /// Li and Lim's K: restarts without improvement that end a run with no limit.
+    restarts: u32,
+    /// Their MSNI: descents without improvement before a restart from the best solution.
+    patience: u32,
+    /// Random moves accepted between two descents.
+    moves: u32,
+    /// The temperature at each restart, in mean distances from the depot.
+    temperature: f64,
+    /// The factor on the temperature after each descent.
+    cooling: f64,
+    /// How many visited solutions are tabu.
+    tabu_size: usize,
+}
+
+impl Default for TabuAnnealing {
+    fn default() -> Self {
+        Self { restarts: 20, patience: 30, moves: 20, temperature: 1.0, cooling: 0.95, tabu_size: 10_000 }
+    }
+}
+
+impl Algorithm for TabuAnnealing {
+    const INFO: Info = Info::new(
+        "tabu-annealing",
+        1,
+        &[Problem::Spdptw, Problem::Pdptw],
+        "Al Chami, El Flity, Manier and Manier, section IV: Li and Lim's method and its selective extension",
+    )
+    .stops_by_itself();
+
+    fn validate(&self) -> Result<(), ParamError> {
+        ParamError::within("patience", self.patience, 1..=1_000_000_000)?;
+        ParamError::within("moves", self.moves, 1..=1_000_000)?;
+        ParamError::within("temperature", self.temperature, 1e-6..=1e6)?;
+        ParamError::within("cooling", self.cooling, 0.01..=1.0)?;
+        ParamError::within("tabu_size", self.tabu_size, 0..=10_000_000)
+    }
+
+    fn solve(&self, instance: &Instance, search: &mut Search) {
+        report_shuttles(instance, search);
+        let mut rules = Rules::new(instance);
+        let distances = (1..=instance.customers()).map(|node| instance.distance(0, node));
+        let unit = distances.sum::<f64>() / instance.customers().max(1) as f64 + 1e-9;
+        rules.route_price = 1000.0 * unit;
+        let kinds = kinds_of_vehicle(instance);
+        let Some(mut plan) = construct::by_insertion(&rules, &kinds, search) else { return };
+        let mut searcher = Searcher::new(rules);
+        judge(&mut searcher, &plan, search);
+        descend(&mut searcher, &mut plan, &kinds, search);
+        let mut best = (judge(&mut searcher, &plan, search), plan);
+
+        let (mut walker, mut idle_restarts) = (Walker::new(self.tabu_size), 0);
+        loop {
+            let (mut plan, mut temperature, mut idle) = (best.1.clone(), self.temperature * unit, 0);
+            idle_restarts += 1;
+            while idle < self.patience {
+                if !search.next_iteration_unless(idle_restarts > self.restarts) {
+                    return;
+                }
+                walker.walk(&searcher.rules, &mut plan, self.moves, temperature, search);
+                descend(&mut searcher, &mut plan, &kinds, search);
+                (temperature, idle) = (temperature * self.cooling, idle + 1);
+                if walker.visit(&plan) {
+                    let standing = judge(&mut searcher, &plan, search);
+                    if standing.beats(&best.0) {
+                        (best, idle, idle_restarts) = ((standing, plan.clone()), 0, 0);
+                    }
+                }
+            }
+        }
+    }
+}
+
+/// The levels of an objective, each to be minimised, the most important first.
+#[derive(Debug)]
+struct Standing([f64; 4]);
+
+impl Standing {
+    fn beats(&self, other: &Self) -> bool {
+        let decisive = self.0.iter().zip(other.0).find(|&(own, other)| (own - other).abs() > 1e-7);
+        decisive.map(|(own, other)| own.total_cmp(&other)) == Some(Ordering::Less)
+    }
+
+    /// Li and Lim's objective: vehicles, distance, schedule duration, waiting time.
+    fn of(rules: &Rules, plan: &Plan) -> Self {
+        let used = || plan.routes.iter().filter(|route| !route.is_empty());
+        let schedule: f64 =
+            used().map(|route| route.stops[route.end()].depart - rules.instance.nodes()[0].early).sum();
+        Self([
+            plan.used() as f64,
+            plan.length(),
+            schedule,
+            schedule - used().map(|route| route.duration()).sum::<f64>(),
+        ])
+    }
+}
+
+/// Reports what a plan yields, and ranks it. For SPDPTW, that is Figure 6 of the paper: routes come before profit.
+fn judge(searcher: &mut Searcher, plan: &Plan, search: &mut Search) -> Standing {
+    let instance = searcher.rules.instance;
+    if instance.problem() == Problem::Pdptw {
+        if plan.unserved.is_empty() && plan.used() <= instance.vehicles().unwrap_or(usize::MAX) {
+            search.report(&plan.solution());
+        }
+        return Standing::of(&searcher.rules, plan);
+    }
+    let selected = selection::within_fleet(searcher, plan, search);
+    search.report(&selected.solution());
+    let profit = selected.routes.iter().map(|route| selection::profit(&searcher.rules, route)).sum::<f64>();
+    Standing([selected.used() as f64, -profit, selected.length(), 0.0])
+}
+
+/// PD-Shift and PD-Exchange, then PD-Rearrange.
+fn descend(searcher: &mut Searcher, plan: &mut Plan, kinds: &[Vehicle], search: &mut Search) {
+    for neighbourhoods in [&[InterPairShift, InterPairExchange][..], &[PairShift]] {
+        vnd(neighbourhoods, search, |kind, search| searcher.improve(plan, kind, search));
+    }
+    plan.keep_spares(&searcher.rules, kinds, usize::MAX);
+}
+
+fn kinds_of_vehicle(instance: &Instance) -> Vec<Vehicle> {
+    let mut kinds = instance.fleet.clone();
+    kinds.sort_by(|a, b| b.capacity.total_cmp(&a.capacity).then(b.speed.total_cmp(&a.speed)));
+    kinds.dedup();
+    kinds
+}

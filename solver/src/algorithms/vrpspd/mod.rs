@@ -1,0 +1,20 @@
+//! The VRPSPD algorithms of Cruz et al. (2012), and the parts they share.
+
+mod construct;
+mod genius;
+mod genvns;
+mod ils;
+mod moves;
+mod relinking;
+mod route;
+mod shake;
+mod tabu;
+mod workshop;
+
+pub(super) use genvns::Genvns;
+pub(super) use ils::{Genils, PilsRvnd};
+
+/// The parameter `max_iter`. Small instances gain from many restarts, and large ones from few.
+fn patience(max_iter: u64, instance: &crate::Instance) -> u64 {
+    if max_iter > 0 { max_iter } else { 20 + (instance.customers() as u64).pow(2) / std::env::var("div").map_or(50, |v| v.parse().unwrap()) }
+}
