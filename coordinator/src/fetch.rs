@@ -108,7 +108,7 @@ fn install(
 fn agent() -> ureq::Agent {
     // This fails only if a provider is installed already.
     #[allow(deprecated, reason = "the workers use ring too, and checksums vouch for these files")]
-let _ = rustls::crypto::ring::default_provider().install_default();
+    let _ = rustls::crypto::ring::default_provider().install_default();
     let timeout = |seconds| Some(Duration::from_secs(seconds));
     ureq::Agent::config_builder().timeout_connect(timeout(20)).timeout_global(timeout(120)).build().into()
 }

@@ -174,7 +174,10 @@ fn profile(field: &[&Series]) -> Result<String> {
             .flat_map(|(rank, &lag)| [(lag, share(rank)), (lag, share(rank + 1))]);
         corners.chain([(x.high, share(lags.len()))]).collect()
     };
-    let traces: Vec<_> =
-        field.iter().zip(&lags).map(|(series, lags)| Trace { label: series.label, values: staircase(lags) }).collect();
+    let traces: Vec<_> = field
+        .iter()
+        .zip(&lags)
+        .map(|(series, lags)| Trace { label: series.label, values: staircase(lags) })
+        .collect();
     draw::lines(&traces, (x, "behind the best algorithm, %"), (Axis::PERCENT, "instances, %"))
 }

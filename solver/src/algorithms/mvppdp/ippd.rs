@@ -22,7 +22,7 @@ pub(crate) struct Ippd {
     neighbours: usize,
     /// Iterations without improvement between updates of the penalty.
     u_max: u32,
-    /// The most pairs that a perturbation removes; 0 stands for the size of the largest route.
+    /// The most pairs that a perturbation removes; 0 stands for the number on the largest route.
     p_max: usize,
 }
 
@@ -125,18 +125,7 @@ impl Ippd {
     }
 
     fn perturb(&self, rules: &Rules, best: &Plan, search: &mut Search) -> Plan {
-        let largest =
-            best.routes
-                .iter()
-                .map(|route| {
-                    if std::env::var("pairs").is_ok() {
-                        route.loads().count()
-                    } else {
-                        route.visits().count()
-                    }
-                })
-                .max()
-                .unwrap_or(0);
+        let largest = best.routes.iter().map(|route| route.loads().count()).max().unwrap_or(0);
         let mut plan = best.clone();
         for _ in 0..search.rng.random_range(1..=if self.p_max > 0 { self.p_max } else { largest.max(1) }) {
             let Some(&(index, position)) = plan.places().choose(&mut search.rng) else { break };

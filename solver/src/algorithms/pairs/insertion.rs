@@ -45,9 +45,13 @@ impl Route {
 
     /// The same anywhere, within the route limit.
     pub fn feasible_insertion(&self, rules: &Rules, load: Load) -> Option<Insertion> {
-        let bound = (rules.instance.route_limit() + SLACK - self.duration() - rules.service(load.request))
-            * self.vehicle.speed;
-        self.best_insertion(rules, load, bound, &Reach::ANYWHERE)
+        self.best_insertion(rules, load, self.spare_distance(rules, load), &Reach::ANYWHERE)
+    }
+
+    /// The longest detour for `load` that the route limit allows.
+    pub fn spare_distance(&self, rules: &Rules, load: Load) -> f64 {
+        (rules.instance.route_limit() + SLACK - self.duration() - rules.service(load.request))
+            * self.vehicle.speed
     }
 
     /// Carries the cheapest pickup still on board along the route.

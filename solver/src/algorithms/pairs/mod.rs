@@ -2,6 +2,7 @@
 //! MVPPDP, MPDPSL, SPDPTW and PDPTW all build on this.
 
 mod block_moves;
+mod floors;
 mod insertion;
 mod pair_moves;
 mod plan;

@@ -1,5 +1,6 @@
 //! Moves that change which requests are served.
 
+use super::floors::Floors;
 use super::pair_moves::pairs;
 use super::scan::{Part, Scan, inserted, removed, substituted};
 use super::{Reach, Route};
@@ -8,23 +9,17 @@ use crate::algorithms::parts::{Point, apart, best_by, ratio, weighted_centre};
 impl Scan<'_, '_> {
     pub(super) fn insert(&mut self, a: &Route) {
         let rules = self.rules;
-        let by_order = std::env::var("order").is_ok() && !a.is_empty();
-        let order = if by_order {
-            self.by_appropriateness(self.centre_of_gravity(a).unwrap())
-        } else {
-            self.unserved.to_vec()
-        };
-        for &request in &order {
-            if by_order && self.found {
-                return;
-            }
+        let floors = Floors::new(rules, a);
+        for &request in self.unserved {
             let (load, service) = (rules.whole(request), rules.service(request));
             let gain = rules.prizes[request] - if a.is_empty() { rules.route_price } else { 0.0 };
             let (bound, reach) = (
                 rules.affordable(a, service, self.bound + gain),
                 Reach { radius: rules.radius(request), ..Reach::ANYWHERE },
             );
-            if let Some(insertion) = a.best_insertion(rules, load, bound, &reach) {
+            if floors.allow(rules, request, bound)
+                && let Some(insertion) = a.best_insertion(rules, load, bound, &reach)
+            {
                 let change = rules.growth(a, insertion.detour, service) - gain;
                 if change < self.bound {
                     self.offer(change, &[(a, &inserted(rules, a, load, insertion))]);
@@ -82,9 +77,14 @@ impl Scan<'_, '_> {
         };
         let Some((farthest, _)) = best_by(a.loads(), |(_, load)| remoteness(load.request)) else { return };
         let mut route = Route::new(rules, a.vehicle, a.without(farthest));
+        let mut floors = Floors::new(rules, &route);
         for load in self.by_appropriateness(centre).into_iter().map(|request| rules.whole(request)) {
-            if let Some(insertion) = route.feasible_insertion(rules, load) {
+            if floors.allow(rules, load.request, route.spare_distance(rules, load))
+                && let Some(insertion) = route.feasible_insertion(rules, load)
+            {
                 route.insert(rules, load, insertion.after);
+                floors.lower(rules, &route, insertion.after[0]..insertion.after[0] + 2);
+                floors.lower(rules, &route, insertion.after[1] + 1..route.end().min(insertion.after[1] + 3));
             }
             if self.is_done(a) {
                 return;
@@ -118,7 +118,7 @@ impl Scan<'_, '_> {
             )
         };
         let mut ranked: Vec<(f64, usize)> = self.unserved.iter().map(appropriateness).collect();
-        ranked.sort_by(|a, b| b.0.total_cmp(&a.0));
+        ranked.sort_unstable_by_key(|&(merit, request)| (std::cmp::Reverse(merit.to_bits()), request));
         ranked.into_iter().map(|(_, request)| request).collect()
     }
 }

@@ -35,7 +35,8 @@ impl<'a> Distances<'a> {
             Metric::Euclidean(_) => (0..size).map(|node| instance.distance(0, node)).fold(0.0, f64::max),
         };
         let mirrors = |from: usize| (0..from).all(|to| table[from * size + to] == table[to * size + from]);
-let is_symmetric = matches!(instance.metric, Metric::Euclidean(_)) || (size <= MAX_TABULATED && (0..size).all(mirrors));
+        let is_symmetric = matches!(instance.metric, Metric::Euclidean(_))
+            || (size <= MAX_TABULATED && (0..size).all(mirrors));
         Self { instance, size, table, is_symmetric, noise: 1e-9 + 1e-14 * scale * size as f64 }
     }
 
@@ -48,11 +49,12 @@ let is_symmetric = matches!(instance.metric, Metric::Euclidean(_)) || (size <= M
     }
 
     /// The distances between `node` and every node, if they are tabulated and the same both ways.
-pub fn symmetric_row(&self, node: usize) -> Option<&[f64]> {
-    self.table.get(node * self.size..(node + 1) * self.size).filter(|_| self.is_symmetric)
-}
+    pub fn symmetric_row(&self, node: usize) -> Option<&[f64]> {
+        self.table.get(node * self.size..(node + 1) * self.size).filter(|_| self.is_symmetric)
+    }
 
-#[inline(never)] fn compute(&self, from: usize, to: usize) -> f64 {
+    #[inline(never)]
+    fn compute(&self, from: usize, to: usize) -> f64 {
         self.instance.distance(from, to)
     }
 

@@ -16,9 +16,9 @@ pub(crate) struct Genvns {
     /// With 0, it is scaled to the instance.
     max_iter: u64,
     /// The share of `max_iter` after which tabu search replaces VND.
- vnd_share: f64,
+    vnd_share: f64,
     /// The levels of shaking that `max_iter` is divided into.
- shake_levels: u64,
+    shake_levels: u64,
     /// Moves without improvement that end a tabu search.
     iter_max_ts: usize,
     tabu_size: usize,
@@ -40,7 +40,9 @@ enum Addition {
 impl Default for Genvns {
     fn default() -> Self {
         Self {
-            max_iter: 0, vnd_share: 0.95, shake_levels: 4,
+            max_iter: 0,
+            vnd_share: 0.95,
+            shake_levels: 4,
             iter_max_ts: 20,
             tabu_size: 10,
             elite_size: 5,
@@ -59,7 +61,7 @@ impl Algorithm for Genvns {
     fn validate(&self) -> Result<(), ParamError> {
         ParamError::within("max_iter", self.max_iter, 0..=1_000_000_000)?;
         ParamError::within("vnd_share", self.vnd_share, 0.0..=1.0)?;
-ParamError::within("shake_levels", self.shake_levels, 1..=100)?;
+        ParamError::within("shake_levels", self.shake_levels, 1..=100)?;
         ParamError::within("elite_size", self.elite_size, 1..=1000)?;
         ParamError::within("max_gamma", self.max_gamma, 0.0..=10.0)?;
         ParamError::within("geni_size", self.geni_size, 1..=12)
@@ -91,7 +93,7 @@ impl Genvns {
     /// Lines 8 to 28.
     fn vns(&self, workshop: &mut Workshop, mut best: Plan, elite: &mut Elite, search: &mut Search) {
         let (max_iter, mut iter) = (super::patience(self.max_iter, workshop.instance), 0);
- while iter < max_iter && search.next_iteration() {
+        while iter < max_iter && search.next_iteration() {
             let mut plan = best.clone();
             for _ in 0..=iter * self.shake_levels / max_iter {
                 workshop.shake(&mut plan, &mut search.rng);

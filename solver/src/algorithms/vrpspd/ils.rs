@@ -100,7 +100,7 @@ fn multistart(
     construct: impl Fn(&mut Workshop, &mut Search) -> Option<Plan>,
 ) {
     report_shuttles(workshop.instance, search);
-let max_iter = super::patience(max_iter, workshop.instance);
+    let max_iter = super::patience(max_iter, workshop.instance);
     for start in (1..).take_while(|_| workshop.instance.customers() > 0) {
         let Some(mut best) = construct(&mut workshop, search) else { return };
         let mut idle = 0;

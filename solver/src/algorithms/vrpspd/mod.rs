@@ -16,5 +16,5 @@ pub(super) use ils::{Genils, PilsRvnd};
 
 /// The parameter `max_iter`. Small instances gain from many restarts, and large ones from few.
 fn patience(max_iter: u64, instance: &crate::Instance) -> u64 {
-    if max_iter > 0 { max_iter } else { 20 + (instance.customers() as u64).pow(2) / std::env::var("div").map_or(50, |v| v.parse().unwrap()) }
+    if max_iter > 0 { max_iter } else { 20 + (instance.customers() as u64).pow(2) / 50 }
 }

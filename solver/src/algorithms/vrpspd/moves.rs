@@ -102,8 +102,8 @@ impl<'r, Allows: Fn(&Move) -> bool> Scan<'_, 'r, Allows> {
     fn swap<const A: usize, const B: usize>(&mut self, a: &'r Route, b: &'r Route) {
         let (d, capacity) = (self.distances, self.instance.vehicle(0).capacity + SLACK);
         let (total_a, total_b, vicinity) = (a.totals(), b.totals(), b.vicinity(d));
-let Some(last_offset) = b.stops.len().checked_sub(B + 2) else { return };
- for (offset_a, from) in a.stops.windows(A + 2).enumerate() {
+        let Some(last_offset) = b.stops.len().checked_sub(B + 2) else { return };
+        for (offset_a, from) in a.stops.windows(A + 2).enumerate() {
             let (before, first, last, after) = (from[0].node, from[1].node, from[A].node, from[A + 1].node);
             let (deliver, collect) = (from[A].deliver - from[0].deliver, from[A].collect - from[0].collect);
             // The least and the most that may come back, by the loads with which the routes leave and return.
@@ -115,14 +115,14 @@ let Some(last_offset) = b.stops.len().checked_sub(B + 2) else { return };
             let turn = if A == 2 { d.get(last, first) - from[1].leg } else { 0.0 };
             let freed = from[0].leg + from[A].leg;
             let is_distant = vicinity.is_some_and(|Vicinity { nearest, cuts }| {
-    let back = if B == 0 { d.get(before, after) } else { nearest[before] + nearest[after] };
-    nearest[first] + nearest[last] + back - freed - cuts[B] >= self.bound
-});
-// From afar, only the two places beside the depot can pay.
-let (mut next, stride) = (0, if is_distant { last_offset } else { 1 });
-while let Some(to) = b.stops.get(next..next + B + 2) {
-let offset_b = next;
-next += stride;
+                let back = if B == 0 { d.get(before, after) } else { nearest[before] + nearest[after] };
+                nearest[first] + nearest[last] + back - freed - cuts[B] >= self.bound
+            });
+            // From afar, only the two places beside the depot can pay.
+            let (mut next, stride) = (0, if is_distant { last_offset } else { 1 });
+            while let Some(to) = b.stops.get(next..next + B + 2) {
+                let offset_b = next;
+                next += stride;
                 if !self.is_candidate(first, to[1].node) && (B > 0 || !self.is_candidate(first, to[0].node)) {
                     continue;
                 }
@@ -173,8 +173,12 @@ next += stride;
         let (d, capacity) = (self.distances, self.instance.vehicle(0).capacity + SLACK);
         let (total_a, total_b, vicinity) = (a.totals().deliver, b.totals().deliver, b.vicinity(d));
         for (i, from) in a.stops.windows(2).enumerate() {
-            let is_distant = vicinity.is_some_and(|Vicinity { nearest, cuts }| nearest[from[0].node] + nearest[from[1].node] - from[0].leg - cuts[0] >= self.bound);
-for (j, to) in b.stops.windows(2).enumerate().step_by(if is_distant { b.customers() } else { 1 }) { let change = d.get(from[0].node, to[1].node) + d.towards(to[0].node, from[1].node)
+            let is_distant = vicinity.is_some_and(|Vicinity { nearest, cuts }| {
+                nearest[from[0].node] + nearest[from[1].node] - from[0].leg - cuts[0] >= self.bound
+            });
+            for (j, to) in b.stops.windows(2).enumerate().step_by(if is_distant { b.customers() } else { 1 })
+            {
+                let change = d.get(from[0].node, to[1].node) + d.towards(to[0].node, from[1].node)
                     - from[0].leg
                     - to[0].leg;
                 let moved = from[0].deliver - to[0].deliver;

@@ -75,24 +75,27 @@ impl Route {
                 (extremes[below + index], extremes[below + (index + (1 << (level - 1))).min(count - 1)]);
             extremes.push((a.0.min(b.0), a.1.max(b.1)));
         }
-        Self { stops, hash, extremes, vicinity: OnceCell::new() } }
+        Self { stops, hash, extremes, vicinity: OnceCell::new() }
+    }
 
-/// `None` where a plain scan is as quick, or the distances are not a symmetric table.
-pub fn vicinity(&self, distances: &Distances) -> Option<&Vicinity> {
-    let measure = || {
-        let mut nearest = distances.symmetric_row(self.stops[1].node).filter(|_| self.customers() > 3)?.to_vec();
-        for row in self.visits().skip(1).filter_map(|node| distances.symmetric_row(node)) {
-            nearest.iter_mut().zip(row).for_each(|(least, &distance)| *least = if distance < *least { distance } else { *least });
-        }
-        let cut = |count: usize| {
-            let freed = |around: &[Stop]| around[0].leg + if count > 0 { around[count].leg } else { 0.0 };
-            self.stops[1..self.end()].windows(count + 2).map(freed).fold(0.0, f64::max)
+    /// `None` where a plain scan is as quick, or the distances are not a symmetric table.
+    pub fn vicinity(&self, distances: &Distances) -> Option<&Vicinity> {
+        let measure = || {
+            let mut nearest =
+                distances.symmetric_row(self.stops[1].node).filter(|_| self.customers() > 3)?.to_vec();
+            for row in self.visits().skip(1).filter_map(|node| distances.symmetric_row(node)) {
+                nearest.iter_mut().zip(row).for_each(|(least, &distance)| {
+                    *least = if distance < *least { distance } else { *least }
+                });
+            }
+            let cut = |count: usize| {
+                let freed = |around: &[Stop]| around[0].leg + if count > 0 { around[count].leg } else { 0.0 };
+                self.stops[1..self.end()].windows(count + 2).map(freed).fold(0.0, f64::max)
+            };
+            Some(Vicinity { nearest, cuts: [0, 1, 2].map(cut) })
         };
-        Some(Vicinity { nearest, cuts: [0, 1, 2].map(cut) })
-    };
-    self.vicinity.get_or_init(measure).as_ref()
-}
-
+        self.vicinity.get_or_init(measure).as_ref()
+    }
 
     /// The position of the closing depot.
     pub fn end(&self) -> usize {

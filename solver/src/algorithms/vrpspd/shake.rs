@@ -10,7 +10,7 @@ use crate::Random;
 
 /// Draws before a shake gives up on finding a feasible change.
 const ATTEMPTS: usize = 50;
-const MOST_REPEATS: usize = 3;
+const MOST_REPEATS: usize = 4;
 const LONGEST_CHAIN: usize = 5;
 
 /// A customer's route and position.
@@ -19,10 +19,7 @@ type Place = (usize, usize);
 impl Workshop<'_> {
     /// Applies one of the three shakes.
     pub fn shake(&mut self, plan: &mut Plan, rng: &mut Random) {
-        let (kind, repeats) = (
-            rng.random_range(0..3),
-            rng.random_range(1..=std::env::var("rep").map_or(MOST_REPEATS, |v| v.parse().unwrap())),
-        );
+        let (kind, repeats) = (rng.random_range(0..3), rng.random_range(1..=MOST_REPEATS));
         let mut customer = rng.random_range(1..=self.instance.customers());
         for _ in 0..if kind == 2 { 1 } else { repeats } {
             let places = plan.places(self.instance.nodes().len());

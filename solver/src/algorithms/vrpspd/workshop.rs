@@ -7,6 +7,9 @@ use super::route::{Plan, Route, Stretch, is_feasible};
 use crate::algorithms::parts::{Distances, Memo, Neighbours, mix, rvnd, vnd};
 use crate::{Instance, Search};
 
+/// A shake moves on from a customer to one of this many nearest.
+const SHAKE_NEIGHBOURS: usize = 60;
+
 pub(super) struct Workshop<'a> {
     pub instance: &'a Instance,
     pub distances: Distances<'a>,
@@ -23,10 +26,8 @@ impl<'a> Workshop<'a> {
     pub fn new(instance: &'a Instance) -> Self {
         let distances = Distances::new(instance);
         let empty = Rc::new(Route::new(instance, &distances, std::iter::empty()));
-        let (neighbours, memo) = (
-            Neighbours::new(instance, std::env::var("near").map_or(30, |v| v.parse().unwrap())),
-            Memo::new(instance.customers()),
-        );
+        let (neighbours, memo) =
+            (Neighbours::new(instance, SHAKE_NEIGHBOURS), Memo::new(instance.customers()));
         Self { instance, distances, neighbours, memo, reach: f64::INFINITY, random_order: false, empty }
     }
 
@@ -150,31 +151,33 @@ impl<'a> Workshop<'a> {
         } else {
             vnd(&BETWEEN_ROUTES, search, improve)
         }
-        
     }
 
     fn improve(&mut self, plan: &mut Plan, kind: Neighbourhood, search: &mut Search) -> bool {
         let (bound, routes, mut best) = (-self.distances.noise, &plan.routes, (f64::INFINITY, 0, 0));
         let bit = 1 << kind.id();
-for a in 0..routes.len() {
-    if plan.settled[a] & bit != 0 {
-        continue;
-    }
-    let mut is_settled = true;
-    // A pair of unsettled routes is met from either side, and the second time comes from the memo.
-    for b in (0..routes.len()).filter(|&b| b != a) {
-        for (a, b) in [(a.min(b), a.max(b)), (a.max(b), a.min(b))].into_iter().take(if kind.is_symmetric() { 1 } else { 2 }) {
-            let change = self.best_change(kind, [&routes[a], &routes[b]], bound);
-            best = if change < best.0 { (change, a, b) } else { best };
-            is_settled &= change.is_infinite();
+        for a in 0..routes.len() {
+            if plan.settled[a] & bit != 0 {
+                continue;
+            }
+            let mut is_settled = true;
+            // A pair of unsettled routes is met from either side, and the second time comes from the memo.
+            for b in (0..routes.len()).filter(|&b| b != a) {
+                for (a, b) in [(a.min(b), a.max(b)), (a.max(b), a.min(b))]
+                    .into_iter()
+                    .take(if kind.is_symmetric() { 1 } else { 2 })
+                {
+                    let change = self.best_change(kind, [&routes[a], &routes[b]], bound);
+                    best = if change < best.0 { (change, a, b) } else { best };
+                    is_settled &= change.is_infinite();
+                }
+            }
+            plan.settled[a] |= if is_settled { bit } else { 0 };
+            if self.instance.customers() > 200 && search.must_stop() {
+                return false;
+            }
         }
-    }
-    plan.settled[a] |= if is_settled { bit } else { 0 };
-    if self.instance.customers() > 200 && search.must_stop() {
-        return false;
-    }
-}
-let (change, a, b) = best;
+        let (change, a, b) = best;
         let found =
             change.is_finite().then(|| self.scan(kind, [&routes[a], &routes[b]], bound, |_| true)).flatten();
         let Some(built) =
