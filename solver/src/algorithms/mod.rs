@@ -1,5 +1,7 @@
 //! Every algorithm, and the registry that names them.
 
+#[cfg(test)]
+mod conformance;
 mod exact;
 mod ipds;
 mod mvppdp;

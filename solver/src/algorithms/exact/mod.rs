@@ -3,6 +3,8 @@
 
 mod packing;
 mod routes;
+#[cfg(test)]
+mod tests;
 
 use serde::{Deserialize, Serialize};
 

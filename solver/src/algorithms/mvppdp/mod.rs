@@ -7,6 +7,8 @@ mod gls;
 mod grasp;
 mod gvns;
 mod ippd;
+#[cfg(test)]
+mod tests;
 
 pub(super) use clustered::{GraspAco, GraspAdaptiveKmeans, GraspKmeans};
 pub(super) use constructions::{C1, C2};

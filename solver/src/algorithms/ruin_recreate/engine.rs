@@ -56,11 +56,7 @@ impl<'a, 's, V: Variant> Engine<'a, 's, V> {
         let radius = typical((1..=instance.customers()).map(|node| instance.distance(0, node)));
         let mean_prize = typical(plan.requests.iter().map(|request| request.prize));
         // In SPDPTW distance only breaks ties, but a little weight on it keeps the routes tidy.
-        let prize = if V::PROBLEM == Problem::Spdptw {
-            (if tuning.x[1] > 0.0 { tuning.x[1] } else { 5.0 }) * radius / mean_prize
-        } else {
-            1.0
-        };
+        let prize = if V::PROBLEM == Problem::Spdptw { 20.0 * radius / mean_prize } else { 1.0 };
         let prices = Prices {
             overload: 10.0 * radius / typical(plan.requests.iter().map(|request| request.quantity)),
             overtime: 100.0 * instance.vehicle(0).speed,

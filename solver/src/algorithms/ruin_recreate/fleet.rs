@@ -36,7 +36,7 @@ impl<V: Variant> Engine<'_, '_, V> {
             }
             let (count, before) = (self.plan.absent.len(), hardship(&self.plan.absent, &absences));
             let rng = &mut self.search.rng;
-            let seed = if rng.random_bool(self.tuning.x[7]) {
+            let seed = if rng.random() {
                 let request = self.plan.requests[self.plan.absent[rng.random_range(0..count)]];
                 if rng.random() { request.first } else { request.last() }
             } else {

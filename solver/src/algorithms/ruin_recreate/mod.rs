@@ -17,6 +17,8 @@ mod ruin;
 mod scan;
 mod snapshot;
 mod split;
+#[cfg(test)]
+mod tests;
 mod tour;
 mod tuning;
 

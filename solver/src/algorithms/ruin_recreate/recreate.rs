@@ -115,11 +115,8 @@ impl<V: Variant> Engine<'_, '_, V> {
     fn order_pool(&mut self) {
         self.queue.clear();
         let rule = self.search.rng.random_range(0..if V::WINDOWS { 15 } else { 11 });
-        let by_worth = V::SELECTIVE
-            && self.search.rng.random_bool(if self.tuning.x[5] > 0.0 { self.tuning.x[5] } else { 0.7 });
-        let by_trial = by_worth
-            && self.pool.len() <= 200
-            && self.search.rng.random_bool(if self.tuning.x[6] > 0.0 { self.tuning.x[6] } else { 0.5 });
+        let by_worth = V::SELECTIVE && self.search.rng.random_bool(0.9);
+        let by_trial = by_worth && self.pool.len() <= 200 && self.search.rng.random();
         for rank in 0..self.pool.len() {
             let index = self.pool[rank];
             let (request, noise) = (self.plan.requests[index], self.search.rng.random::<f32>());

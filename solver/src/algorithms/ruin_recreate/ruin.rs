@@ -17,7 +17,7 @@ impl<V: Variant> Engine<'_, '_, V> {
         let most_strings = (4.0 * tuning.removed / (1.0 + longest) - 1.0).max(1.0);
         let mut strings = (1.0 + rng.random::<f64>() * most_strings) as usize;
         // One string per route is the rule, but a few long routes must give more.
-        let revisits = plan.used.len() < 3 || rng.random_bool(tuning.x[2]);
+        let revisits = plan.used.len() < 3 || rng.random_bool(tuning.revisit);
 
         for &node in self.neighbours.of(seed) {
             let (node, request) = (node as usize, plan.sites[node as usize].request);
@@ -39,9 +39,7 @@ impl<V: Variant> Engine<'_, '_, V> {
             let mut spared = 0;
             if length > 1 && length < stops.len() && rng.random() {
                 spared = 1;
-                while length + spared < stops.len()
-                    && rng.random_bool(if tuning.x[3] > 0.0 { tuning.x[3] } else { 0.7 })
-                {
+                while length + spared < stops.len() && rng.random_bool(0.7) {
                     spared += 1;
                 }
             }
@@ -69,8 +67,7 @@ impl<V: Variant> Engine<'_, '_, V> {
             return plan.absent.iter().take(limit).for_each(|&request| pool.set(request, true));
         }
         let rng = &mut self.search.rng;
-        let near =
-            wanted - (tuning.offers as f64 * if tuning.x[4] > 0.0 { tuning.x[4] } else { 0.3 }) as usize;
+        let near = wanted - tuning.offers * 3 / 10;
         for _ in 0..3 * tuning.offers {
             if pool.len() >= near {
                 break;

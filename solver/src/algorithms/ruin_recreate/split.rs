@@ -168,9 +168,6 @@ impl<V: Variant> Engine<'_, '_, V> {
         let per_unit = |piece: &Piece| piece.placement.cost / piece.amount;
         let thriftiest =
             self.pieces.iter().chain(&whole).min_by(|a, b| per_unit(a).total_cmp(&per_unit(b))).copied();
-        if self.search.rng.random_bool(self.tuning.x[0]) {
-            return thriftiest;
-        }
 
         self.pieces.sort_unstable_by_key(|piece| {
             (piece.placement.cost.max(0.0).to_bits(), piece.placement.tour, piece.placement.edges)

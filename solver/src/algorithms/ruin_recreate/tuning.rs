@@ -24,10 +24,11 @@ pub(super) struct Tuning {
     pub child_steps: f64,
     /// How many unserved requests a step offers to the ruined routes.
     pub offers: usize,
+    /// The chance that a step may take several strings from one route.
+    pub revisit: f64,
     pub blink: f64,
     pub population: usize,
     pub simd: Simd,
-    pub x: [f64; 8],
 }
 
 fn env(name: &str, default: f64) -> f64 {
@@ -47,17 +48,28 @@ impl Tuning {
             founder_steps: 300.0,
             child_steps: 50.0,
             offers: 30,
+            revisit: 0.0,
             blink: params.blink,
             population: params.population,
             simd: params.simd,
-            x: [0.0; 8],
         };
         let tuned = match problem {
             Problem::Vrpspd => Self { rewire: 0.1, ..base },
-            Problem::Mvppdp => Self { hot: 0.5, warm: 0.15, cold: 0.01, ..base },
-            Problem::Mpdpsl => Self { ..base },
-            Problem::Spdptw => Self { hot: 0.5, warm: 0.2, cold: 0.01, ..base },
-            Problem::Pdptw => Self { hot: 1.0, warm: 0.3, cold: 0.01, ..base },
+            Problem::Mvppdp => Self {
+                removed: 4.0,
+                longest_string: 4.0,
+                feasible_share: 0.6,
+                offers: 15,
+                revisit: 0.3,
+                rewire: 0.05,
+                hot: 0.9,
+                warm: 0.2,
+                cold: 0.05,
+                ..base
+            },
+            Problem::Mpdpsl => Self { hot: 0.45, ..base },
+            Problem::Spdptw => Self { revisit: 0.5, hot: 1.0, warm: 0.3, cold: 0.05, ..base },
+            Problem::Pdptw => Self { hot: 1.0, warm: 0.03, cold: 0.01, ..base },
         };
         let tuned = Self {
             removed: env("removed", tuned.removed),
@@ -72,7 +84,7 @@ impl Tuning {
             offers: env("offers", tuned.offers as f64) as usize,
             blink: env("blink", tuned.blink),
             population: env("pop", tuned.population as f64) as usize,
-            x: std::array::from_fn(|i| env(&format!("x{i}"), 0.0)),
+            revisit: env("revisit", tuned.revisit),
             ..tuned
         };
         let scale = params.temperature_scale;

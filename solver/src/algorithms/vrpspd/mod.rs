@@ -9,6 +9,8 @@ mod relinking;
 mod route;
 mod shake;
 mod tabu;
+#[cfg(test)]
+mod tests;
 mod workshop;
 
 pub(super) use genvns::Genvns;

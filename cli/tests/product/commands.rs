@@ -1,0 +1,72 @@
+//! The commands other than `run`.
+
+use serde_json::{Value, json};
+
+use crate::lab::Lab;
+
+#[test]
+fn solve_writes_what_check_accepts() {
+    let lab = Lab::new();
+    let solve = "solve mvppdp-1.vrp --algorithm ippd --param without=replace,remove --iterations 5 --seed 9";
+    assert!(lab.pdlab(&format!("{solve} --output a.sol"), 0).out.is_empty());
+    assert_eq!(lab.pdlab(solve, 0).out, lab.read("a.sol"));
+    let verdict: Value = serde_json::from_str(&lab.pdlab("check mvppdp-1.vrp a.sol --json", 0).out).unwrap();
+    let stated: f64 = lab.read("a.sol").split("Cost: ").last().unwrap().trim().parse().unwrap();
+    assert!((verdict["objective"].as_f64().unwrap() - stated).abs() < 1e-5);
+}
+
+#[test]
+fn exit_codes_tell_an_infeasible_solution_from_bad_input() {
+    let lab = Lab::new();
+    lab.write("a.sol", "Route #1: 1\nRoute #2: 2 1\n");
+    let verdict: Value = serde_json::from_str(&lab.pdlab("check vrpspd-1.vrp a.sol --json", 1).out).unwrap();
+    assert_eq!(
+        [&verdict["rule"], &verdict["route"], &verdict["node"]],
+        [&json!("repeated-visit"), &json!(2), &json!(1)]
+    );
+    lab.pdlab("check a.sol a.sol", 2).says("a.sol:1: this is a solution");
+    lab.pdlab("solve missing.vrp", 2).says("missing.vrp");
+    lab.pdlab("solve vrpspd-1.vrp --param blnk=0", 2).says("`blink`");
+    lab.pdlab("status nowhere", 2).says("holds no campaign");
+}
+
+#[test]
+fn init_gives_a_campaign_and_overwrites_nothing() {
+    let lab = Lab::new();
+    lab.pdlab("init demo", 0);
+    lab.pdlab("run demo/matrix.toml --time-scale 0.1 --seeds 1", 0);
+    lab.pdlab("status results/starter", 0).says("complete").says("11 of 11");
+    lab.pdlab("init demo", 2).says("exists already");
+}
+
+#[test]
+fn the_manual_names_every_algorithm_and_parameter() {
+    let listed: Vec<Value> = serde_json::from_str(&Lab::new().pdlab("algorithms --json", 0).out).unwrap();
+    let manual = std::fs::read_to_string(crate::lab::in_repository("docs/algorithms.md")).unwrap();
+    // An algorithm that a user adds need not be in the manual.
+    for entry in &listed[..17] {
+        let names =
+            entry["parameters"].as_object().unwrap().keys().map(String::as_str).chain(entry["name"].as_str());
+        names.for_each(|name| assert!(manual.contains(&format!("`{name}`")), "{name}"));
+    }
+}
+
+#[test]
+fn every_command_has_an_example_and_a_completion() {
+    let lab = Lab::new();
+    let completions = lab.pdlab("completions bash", 0);
+    for command in
+        ["run", "worker", "status", "report", "solve", "check", "algorithms", "generate", "fetch", "init"]
+    {
+        lab.pdlab(&format!("{command} --help"), 0).says("Example");
+        completions.says(command);
+    }
+}
+
+#[test]
+fn a_fetch_that_fails_leaves_no_set() {
+    let lab = Lab::new();
+    lab.write("copy/CMT1X.vrpspd", "something else");
+    lab.pdlab("fetch salhi-nagy --from copy", 2);
+    assert_eq!(std::fs::read_dir(lab.path("data")).map_or(0, Iterator::count), 0);
+}

@@ -1,0 +1,115 @@
+//! External solvers, well behaved or not.
+
+use crate::lab::{Lab, STAY_HOME, in_repository, script, wait_until};
+
+#[test]
+fn a_bad_run_costs_only_itself() {
+    let cases = [
+        ("fine", STAY_HOME, "ok", ""),
+        ("boasts", r#"echo "Cost: 99999" > "$2""#, "ok", ""),
+        ("cheats", r#"echo "Route #1: 1" > "$2""#, "infeasible", "route 1, node 1"),
+        ("silent", "true", "crashed", "without writing a solution"),
+        ("fails", "echo its last words >&2; exit 3", "crashed", "its last words"),
+        ("aborts", "kill -ABRT $$", "crashed", "SIGABRT"),
+        ("floods", "yes", "crashed", "flooded"),
+        ("is-killed", "kill -KILL $$", "crashed", "given up after 2 tries"),
+        ("hogs", "tail /dev/zero", "out_of_memory", "memory limit"),
+    ];
+    let algorithms: String = cases.iter().map(|(label, code, ..)| script(label, code)).collect();
+    let hangs = script("hangs", "sleep 1000") + "time_limit = '0.1s'\ngrace = '0.1s'";
+    let lab = Lab::with_matrix("memory_limit = '100MB'", "mvppdp-1.vrp", &(algorithms + &hangs));
+    lab.run("--max-tries 2", 1);
+    let runs = lab.csv("out/runs.csv");
+    for (label, _, status, message) in cases.into_iter().chain([("hangs", "", "timeout", "killed after")]) {
+        let run = runs.iter().find(|run| run["algorithm"] == label).unwrap();
+        assert!(run["status"] == status && run["message"].contains(message), "{run:?}");
+        assert_eq!(run["objective"], if status == "ok" { "0" } else { "" });
+    }
+    assert_eq!(lab.column("out/groups.csv", "failures").iter().filter(|&count| count == "1").count(), 8);
+    lab.run("--retry-failed --dry-run", 0).says("2 stored, 8 to do");
+}
+
+#[test]
+fn arguments_meet_no_shell_and_runs_are_pinned() {
+    let lab = Lab::new();
+    let log = lab.path("log");
+    let code = format!(
+        r#"echo "$3" > {0}; grep Cpus_allowed_list /proc/self/status >> {0}; {STAY_HOME}"#,
+        log.display()
+    );
+    let table = script("a", &code).replace("'{solution}'", "'{solution}', '$(echo x); * {seed}'");
+    lab.matrix("seeds = [7]", "mvppdp-1.vrp", &table);
+    lab.run("", 0);
+    let core = &lab.column("out/runs.csv", "core")[0];
+    assert_eq!(lab.read("log"), format!("$(echo x); * 7\nCpus_allowed_list:\t{core}\n"));
+}
+
+#[test]
+fn a_remote_worker_needs_permission_and_gets_large_files_by_hash() {
+    let table = script("a", &format!("test $(wc -c < tables/large.bin) = 9000000 && {STAY_HOME}"));
+    let lab = Lab::with_matrix("", "mvppdp-1.vrp", &(table + "files = ['tables/large.bin']"));
+    lab.write("tables/large.bin", vec![7; 9_000_000]);
+    let coordinator = lab.coordinate("");
+    std::fs::remove_dir_all(lab.path("tables")).unwrap();
+    std::fs::remove_file(lab.path("mvppdp-1.vrp")).unwrap();
+    let wary = lab.join("");
+    wary.wait_to_say("needs --allow-commands");
+    assert_eq!(lab.done(), 0);
+    lab.join("--allow-commands").exits_with(0);
+    coordinator.exits_with(0);
+    wary.exits_with(0);
+}
+
+#[test]
+fn no_grandchild_outlives_a_killed_worker() {
+    let lab = Lab::new();
+    let code = format!("setsid sleep 1000 & echo $! $$ > {}; sleep 1000", lab.path("ids").display());
+    lab.matrix("", "mvppdp-1.vrp", &script("a", &code));
+    let (_coordinator, worker) = (lab.coordinate(""), lab.join("--allow-commands"));
+    wait_until("the solver runs", || lab.path("ids").exists() && lab.read("ids").ends_with('\n'));
+    drop(worker);
+    for id in lab.read("ids").split_whitespace() {
+        wait_until("its processes are gone", || !std::path::Path::new("/proc").join(id).exists());
+    }
+}
+
+#[test]
+fn a_run_that_waits_is_flagged() {
+    let lab = Lab::with_matrix("", "mvppdp-1.vrp", &script("idler", &format!("sleep 1; {STAY_HOME}")));
+    lab.run("", 0).says("(idler) got under 90% of the wall time as CPU time");
+}
+
+#[test]
+#[ignore = "needs python3"]
+fn the_manuals_python_solver_joins_a_finished_campaign() {
+    let manual = std::fs::read_to_string(in_repository("docs/adding-an-algorithm.md")).unwrap();
+    let block = |language: &str| {
+        manual.rsplit_once(&format!("```{language}\n")).unwrap().1.split("```").next().unwrap()
+    };
+    let lab = Lab::new();
+    lab.pdlab("init demo", 0);
+    lab.pdlab("run demo/matrix.toml --time-scale 0.1", 0);
+    lab.write("demo/one_at_a_time.py", block("python"));
+    lab.write("demo/matrix.toml", lab.read("demo/matrix.toml") + block("toml"));
+    let finished = lab.pdlab("run demo/matrix.toml --time-scale 0.1", 0);
+    assert!(finished.says("33 stored, 3 to do").out.contains("one-at-a-time"));
+    let runs = lab.csv("results/starter/runs.csv");
+    let mut own = runs.iter().filter(|run| run["algorithm"] == "one-at-a-time");
+    assert!(own.all(|run| run["objective"].parse::<f64>().unwrap() > 0.0));
+}
+
+#[test]
+#[ignore = "needs python3 with PyVRP and vrplib"]
+fn pyvrp_solves_what_we_write() {
+    let lab = Lab::new();
+    lab.pdlab("generate quickstart --out set", 0);
+    let opens = "import sys, vrplib; assert vrplib.read_instance(sys.argv[1], compute_edge_weights=False)['dimension'] == 41";
+    lab.spawn(["python3", "-c", opens, "set/mpdpsl-40.vrp"]).exits_with(0);
+    std::fs::remove_file(lab.path("set/mpdpsl-40.vrp")).unwrap();
+    std::fs::copy(in_repository("scripts/pyvrp_adapter.py"), lab.path("a.py")).unwrap();
+    let table = "[[algorithms]]\nlabel = 'pyvrp'\nfiles = 'a.py'\n\
+                 command = ['python3', 'a.py', '{instance}', '{seconds}', '{seed}', '{solution}']";
+    lab.matrix("time_limit = '1s'\ngrace = '2m'", "set/*", table);
+    lab.run("", 0);
+    assert_eq!(lab.column("out/runs.csv", "status"), ["ok"; 4]);
+}

@@ -1,0 +1,14 @@
+//! The `pdlab` binary as its users meet it, with real processes and sockets.
+
+mod admission;
+mod campaigns;
+mod commands;
+mod external;
+mod faults;
+mod lab;
+mod launchers;
+mod matrices;
+mod peer;
+mod public_data;
+mod released_stores;
+mod reports;

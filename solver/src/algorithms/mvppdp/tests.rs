@@ -1,0 +1,68 @@
+//! Worked cases, in each of which one formula decides.
+
+use crate::algorithms::testing::{paired, run};
+use crate::{Budget, Instance, Problem};
+
+fn visits(name: &str, params: &str, instance: &Instance) -> Vec<usize> {
+    run(name, params, instance, 1, Budget::default()).solution.unwrap().routes.remove(0).visits
+}
+
+/// Three requests in different directions, of which the route limit admits any one but no two.
+///
+/// | Nodes | Revenue | To the pickup | Loaded | Back |
+/// |---|---|---|---|---|
+/// | 1, 2 | 2000 | 40 | 10 | 50 |
+/// | 3, 4 | 1500 | 49 | 1 | 50 |
+/// | 5, 6 | 1000 | 10 | 40 | 50 |
+fn three_choices() -> Instance {
+    let places =
+        [[0, 0], [40, 0], [50, 0], [-49, 0], [-50, 0], [0, 10], [0, 50]].map(|place| place.map(f64::from));
+    let pairs = [(1, 2, 10.0, 2000.0), (3, 4, 10.0, 1500.0), (5, 6, 10.0, 1000.0)];
+    Instance { limit: 100.0, ..paired(Problem::Mvppdp, &places, &pairs) }
+}
+
+#[test]
+fn c1_takes_the_most_revenue_per_round_trip() {
+    assert_eq!(visits("c1", "{}", &three_choices()), [1, 2]);
+}
+
+#[test]
+fn c2_seeds_with_the_least_idle_distance() {
+    assert_eq!(visits("c2", "{}", &three_choices()), [5, 6]);
+}
+
+#[test]
+fn grasp_seeds_with_the_most_revenue_per_loaded_distance() {
+    assert_eq!(visits("grasp", "{}", &three_choices()), [3, 4]);
+}
+
+#[test]
+fn clustered_grasp_seeds_with_the_pickup_nearest_the_depot() {
+    for name in ["grasp-kmeans", "grasp-adaptive-kmeans", "grasp-aco"] {
+        assert_eq!(visits(name, "{}", &three_choices()), [5, 6], "{name}");
+    }
+}
+
+/// Every method seeds with 1, 2, a trip of 200. The limit leaves room for 3, 4 (revenue 100, detour 10)
+/// or for 5, 6 (revenue 150, detour 20), whose pickup is far nearer the depot.
+fn two_additions() -> Instance {
+    let places =
+        [[0, 0], [1, 0], [100, 0], [104, 0], [105, 0], [-5, 0], [-10, 0]].map(|place| place.map(f64::from));
+    let pairs = [(1, 2, 10.0, 1e6), (3, 4, 10.0, 100.0), (5, 6, 10.0, 150.0)];
+    Instance { limit: 225.0, ..paired(Problem::Mvppdp, &places, &pairs) }
+}
+
+#[test]
+fn insertion_ratios_decide_what_is_added() {
+    let adds = |name, params| visits(name, params, &two_additions()).into_iter().max();
+    assert_eq!(adds("grasp", r#"{"rcl_share": 0}"#), Some(4));
+    assert_eq!(adds("grasp-kmeans", r#"{"rcl_share": 0}"#), Some(6));
+}
+
+#[test]
+fn c1_only_appends_where_c2_nests() {
+    let places = [[0, 0], [10, 0], [40, 0], [20, 0], [30, 0]].map(|place| place.map(f64::from));
+    let instance = paired(Problem::Mvppdp, &places, &[(1, 2, 10.0, 900.0), (3, 4, 10.0, 100.0)]);
+    assert_eq!(visits("c1", "{}", &instance), [1, 2, 3, 4]);
+    assert_eq!(visits("c2", "{}", &instance), [1, 3, 4, 2]);
+}
