@@ -37,9 +37,9 @@ impl Network {
 
     fn start(&self, lab: &Lab, command: &str) -> Running {
         let slurm = format!("SLURM_CONF={}", lab.path("slurm.conf").display());
-        lab.spawn(
-            ["ip", "netns", "exec", &self.0, "env", &slurm].into_iter().chain(command.split_whitespace()),
-        )
+        // `ip netns exec` would hide the cgroups, which slurmd needs.
+        let network = format!("--net=/run/netns/{}", self.0);
+        lab.spawn(["nsenter", &network, "env", &slurm].into_iter().chain(command.split_whitespace()))
     }
 }
 

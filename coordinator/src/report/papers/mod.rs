@@ -112,8 +112,7 @@ impl<'a> Replica<'a> {
     }
 
     fn theirs(&self, row: &Row<'a>, column: &Column, key: &str) -> Field {
-        let is_total = row.instances.len() > 1 && self.table.rows == Rows::Instances;
-        if is_total
+        if self.table.rows == Rows::Instances
             && self.provenance == Provenance::Generated
             && !column.figure.is_some_and(Figure::is_relative)
         {

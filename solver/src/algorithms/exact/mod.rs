@@ -20,7 +20,7 @@ const MAX_ITERATIONS: u64 = 2_000_000;
 
 #[derive(Serialize, Deserialize)]
 pub(super) struct Exact {
-    /// The most partial routes to keep, at about 80 bytes each.
+    /// The most partial routes to keep for each kind of vehicle, at about 80 bytes each.
     max_labels: usize,
 }
 

@@ -66,7 +66,10 @@ impl Clustering {
     fn appropriateness(&self, clusters: &[usize]) -> f64 {
         let centres = self.centres(clusters, |revenue| revenue);
         let term = |(&(point, revenue), &cluster): (&(Point, f64), &usize)| {
-            centres[cluster].map_or(0.0, |centre| ratio(revenue, apart(point, centre)))
+            // A lone request is its own centre. Dividing by that would make such clusters beat all others.
+            let distance =
+                centres[cluster].map(|centre| apart(point, centre)).filter(|&distance| distance > 1e-9);
+            distance.map_or(0.0, |distance| revenue / distance)
         };
         self.requests.iter().zip(clusters).map(term).sum()
     }
@@ -111,6 +114,7 @@ mod tests {
         // The centre of gravity is at x = (0 × 30 + 8 × 10) ÷ 40 = 2.
         let clustering = Clustering { requests: vec![([0.0, 0.0], 30.0), ([8.0, 0.0], 10.0)], count: 1 };
         assert_eq!(clustering.appropriateness(&[0, 0]), 30.0 / 2.0 + 10.0 / 6.0);
+        assert_eq!(Clustering { count: 2, ..clustering }.appropriateness(&[0, 1]), 0.0);
     }
 
     #[test]

@@ -74,7 +74,7 @@ impl Algorithm for Ippd {
     fn solve(&self, instance: &Instance, search: &mut Search) {
         let mut rules = Rules::new(instance);
         let mut best = seeded(&rules, |request| request.nodes().map(|node| instance.distance(0, node)).sum());
-        fill(&rules, &mut best, search, |route, load| route.feasible_insertion(&rules, load));
+        fill(&rules, &mut best, search, |route, load| route.stepwise_insertion(&rules, load, true));
         search.report(&best.solution());
         search.report(&crate::Solution::default());
         if self.uses(Part::Granular) {

@@ -73,7 +73,7 @@ impl Scan<'_, '_> {
                 if change >= self.bound
                     || ![before, after]
                         .iter()
-                        .any(|&node| node == 0 || self.is_near(block.request, block.ends[0], node))
+                        .any(|&node| node == 0 || self.is_near(block.request, block.ends[0], &[node]))
                 {
                     continue;
                 } else if !is_within {
@@ -123,7 +123,7 @@ impl Scan<'_, '_> {
                 } else {
                     rules.growth(a, into_a + into_b, 0.0)
                 };
-                if change >= self.bound || !self.is_near(x.request, x.ends[0], y.ends[0]) {
+                if change >= self.bound || !self.is_near(x.request, x.ends[0], &y.ends) {
                     continue;
                 }
                 let (first, second) = (Part::Stops(a, x.from, x.to), Part::Stops(b, y.from, y.to));

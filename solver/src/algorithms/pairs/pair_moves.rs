@@ -1,7 +1,7 @@
 //! Moves of single pairs, within a route and between two.
 
 use super::scan::{Part, Scan, inserted, removed, substituted};
-use super::{Load, Reach, Route};
+use super::{Load, Reach, Route, Rules};
 use crate::algorithms::parts::SLACK;
 
 /// A pair in its route.
@@ -24,9 +24,10 @@ pub(super) fn pairs(route: &Route) -> impl Iterator<Item = Placed> {
 }
 
 impl Scan<'_, '_> {
-    pub(super) fn is_near(&self, request: usize, pickup: usize, other: usize) -> bool {
-        self.rules.radii.is_empty()
-            || self.rules.distances.towards(pickup, other) <= self.rules.radii[request]
+    /// Whether the granular search admits a move of `request` that involves these nodes.
+    pub(super) fn is_near(&self, request: usize, pickup: usize, others: &[usize]) -> bool {
+        let Rules { radii, distances, .. } = self.rules;
+        radii.is_empty() || others.iter().any(|&other| distances.towards(pickup, other) <= radii[request])
     }
 
     pub(super) fn pair_swap(&mut self, a: &Route) {
@@ -35,7 +36,7 @@ impl Scan<'_, '_> {
             for y in &all[rank + 1..] {
                 let are_apart = x.mate + 1 < y.at || y.mate + 1 < x.at;
                 if (are_apart && (x.load.quantity > y.room || y.load.quantity > x.room))
-                    || !self.is_near(y.load.request, y.nodes[0], x.nodes[0])
+                    || !self.is_near(y.load.request, y.nodes[0], &x.nodes)
                 {
                     continue;
                 }
@@ -158,7 +159,7 @@ impl Scan<'_, '_> {
         let (rules, others) = (self.rules, self.in_order(pairs(b)));
         for x in self.in_order(pairs(a)) {
             for y in others.iter().filter(|y| x.load.quantity <= y.room && y.load.quantity <= x.room) {
-                if !self.is_near(y.load.request, y.nodes[0], x.nodes[0]) {
+                if !self.is_near(y.load.request, y.nodes[0], &x.nodes) {
                     continue;
                 }
                 let service = rules.service(y.load.request) - rules.service(x.load.request);

@@ -40,7 +40,7 @@ impl Scan<'_, '_> {
                 let new = &rules.requests[request];
                 if new.quantity > old.room
                     || new.second.is_none()
-                    || !self.is_near(request, new.first, old.nodes[0])
+                    || !self.is_near(request, new.first, &old.nodes)
                 {
                     continue;
                 }

@@ -38,24 +38,17 @@ impl<'a> Searcher<'a> {
 
     /// Returns whether the plan improved.
     pub fn improve(&mut self, plan: &mut Plan, kind: Neighbourhood, search: &mut Search) -> bool {
-        let count = plan.routes.len();
-        let partners = |a: usize| {
-            (0..count).filter(move |&b| {
-                if !kind.joins_two_routes() {
-                    a == b
-                } else if kind.is_symmetric() {
-                    a < b
-                } else {
-                    a != b
-                }
-            })
+        let mut order: Vec<usize> = (0..plan.routes.len()).collect();
+        if self.takes_first {
+            order.shuffle(&mut search.rng);
+        }
+        let is_due = |&[a, b]: &[usize; 2]| match kind.joins_two_routes() {
+            false => a == b,
+            true if kind.is_symmetric() => a < b,
+            true => a != b,
         };
         let mut leads: Vec<(f64, [usize; 2])> = Vec::new();
-        let mut firsts: Vec<usize> = (0..count).collect();
-        if self.takes_first {
-            firsts.shuffle(&mut search.rng);
-        }
-        for routes in firsts.into_iter().flat_map(|a| partners(a).map(move |b| [a, b])) {
+        for routes in order.iter().flat_map(|&a| order.iter().map(move |&b| [a, b])).filter(is_due) {
             let change = match self.memo.get(self.key(plan, kind, routes)) {
                 Some(change) if change.is_infinite() || !self.takes_first => change,
                 _ if search.must_stop() => return false,

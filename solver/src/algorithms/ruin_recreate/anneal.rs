@@ -16,6 +16,9 @@ impl<V: Variant> Engine<'_, '_, V> {
         while has_budget {
             let phase = ((self.search.progress() - from) / (until - from).max(1e-12)).min(1.0);
             let temperature = self.unit * hot * libm::pow(cold / hot, phase);
+            // Among many routes, keeping all of them feasible would take prices that no step can pay.
+            let leeway =
+                (self.tuning.leeway * self.plan.used.len() as f64 * (1.0 - phase / 0.7).max(0.0)) as i32;
             let (mut within_capacity, mut within_limit) = (0, 0);
             for _ in 0..ROUND {
                 has_budget = self.search.next_iteration();
@@ -23,8 +26,8 @@ impl<V: Variant> Engine<'_, '_, V> {
                     break;
                 }
                 self.step(temperature);
-                within_capacity += u32::from(self.plan.totals.overloaded == 0);
-                within_limit += u32::from(self.plan.totals.overlong == 0);
+                within_capacity += u32::from(self.plan.totals.overloaded <= leeway);
+                within_limit += u32::from(self.plan.totals.overlong <= leeway);
             }
             let wanted = self.tuning.feasible_share * f64::from(ROUND);
             let adapt = |price: &mut f64, feasible: u32, typical: f64| {

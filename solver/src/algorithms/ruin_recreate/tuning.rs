@@ -26,13 +26,11 @@ pub(super) struct Tuning {
     pub offers: usize,
     /// The chance that a step may take several strings from one route.
     pub revisit: f64,
+    /// The share of routes that may break a priced rule when an annealing starts.
+    pub leeway: f64,
     pub blink: f64,
     pub population: usize,
     pub simd: Simd,
-}
-
-fn env(name: &str, default: f64) -> f64 {
-    std::env::var(name).map_or(default, |v| v.parse().unwrap())
 }
 
 impl Tuning {
@@ -49,12 +47,22 @@ impl Tuning {
             child_steps: 50.0,
             offers: 30,
             revisit: 0.0,
+            leeway: 0.0,
             blink: params.blink,
             population: params.population,
             simd: params.simd,
         };
         let tuned = match problem {
-            Problem::Vrpspd => Self { rewire: 0.1, ..base },
+            Problem::Vrpspd => Self {
+                rewire: 0.1,
+                hot: 0.22,
+                warm: 0.03,
+                cold: 0.004,
+                founder_steps: 150.0,
+                child_steps: 20.0,
+                leeway: 0.25,
+                ..base
+            },
             Problem::Mvppdp => Self {
                 removed: 4.0,
                 longest_string: 4.0,
@@ -67,25 +75,9 @@ impl Tuning {
                 cold: 0.05,
                 ..base
             },
-            Problem::Mpdpsl => Self { hot: 0.45, ..base },
+            Problem::Mpdpsl => Self { rewire: 0.1, hot: 0.45, ..base },
             Problem::Spdptw => Self { revisit: 0.5, hot: 1.0, warm: 0.3, cold: 0.05, ..base },
             Problem::Pdptw => Self { hot: 1.0, warm: 0.03, cold: 0.01, ..base },
-        };
-        let tuned = Self {
-            removed: env("removed", tuned.removed),
-            longest_string: env("string", tuned.longest_string),
-            rewire: env("rewire", tuned.rewire),
-            hot: env("hot", tuned.hot),
-            warm: env("warm", tuned.warm),
-            cold: env("cold", tuned.cold),
-            feasible_share: env("share", tuned.feasible_share),
-            founder_steps: env("founder", tuned.founder_steps),
-            child_steps: env("child", tuned.child_steps),
-            offers: env("offers", tuned.offers as f64) as usize,
-            blink: env("blink", tuned.blink),
-            population: env("pop", tuned.population as f64) as usize,
-            revisit: env("revisit", tuned.revisit),
-            ..tuned
         };
         let scale = params.temperature_scale;
         Self {

@@ -6,7 +6,7 @@ use rand::Rng;
 use rand::seq::{IndexedRandom, IteratorRandom};
 use rustc_hash::FxHashSet;
 
-use crate::algorithms::pairs::{Plan, Route, Rules};
+use crate::algorithms::pairs::{Load, Plan, Route, Rules};
 use crate::{Random, Search};
 
 /// Draws per accepted move after which a walk gives up, since a tight plan may have no move at all.
@@ -28,15 +28,14 @@ impl Walker {
         Self { tabu: FxHashSet::default(), by_age: VecDeque::new(), size }
     }
 
-    /// Makes a plan tabu, and returns whether it was not already.
-    pub fn visit(&mut self, plan: &Plan) -> bool {
+    /// Makes a plan tabu.
+    pub fn visit(&mut self, plan: &Plan) {
         let signature = signature(&plan.routes);
         let is_new = self.tabu.insert(signature);
         self.by_age.extend(is_new.then_some(signature));
         if self.by_age.len() > self.size {
             self.by_age.pop_front().map(|oldest| self.tabu.remove(&oldest));
         }
-        is_new
     }
 
     pub fn walk(
@@ -77,17 +76,18 @@ fn neighbour(rules: &Rules, plan: &Plan, rng: &mut Random) -> Option<([usize; 2]
     let used: Vec<usize> = (0..plan.routes.len()).filter(|&index| !plan.routes[index].is_empty()).collect();
     let smallest = *used.iter().min_by_key(|&&index| plan.routes[index].end())?;
     let from = if rng.random() { smallest } else { *used.choose(rng)? };
-    let to = (0..plan.routes.len())
-        .filter(|&index| index != from && (used.len() == 1 || !plan.routes[index].is_empty()))
-        .choose(rng)?;
+    let to = match used.len() {
+        1 => (0..plan.routes.len()).filter(|&index| index != from).choose(rng)?,
+        count => {
+            Some(used[rng.random_range(0..count - 1)]).filter(|&to| to != from).unwrap_or(used[count - 1])
+        }
+    };
     let (source, target) = (&plan.routes[from], &plan.routes[to]);
-    let (position, load) = source.loads().choose(rng)?;
+    let (position, load) = any_load(source, rng)?;
     let (mut receiver, returned) = match target.feasible_insertion(rules, load) {
         Some(_) if to != smallest => (target.clone(), None),
         _ if target.is_empty() => return None,
-        _ => target
-            .loads()
-            .choose(rng)
+        _ => any_load(target, rng)
             .map(|(at, other)| (Route::new(rules, target.vehicle, target.without(at)), Some(other)))?,
     };
     receiver.insert(rules, load, receiver.feasible_insertion(rules, load)?.after);
@@ -96,4 +96,8 @@ fn neighbour(rules: &Rules, plan: &Plan, rng: &mut Random) -> Option<([usize; 2]
         giver.insert(rules, load, giver.feasible_insertion(rules, load)?.after);
     }
     (rules.allows(&giver) && rules.allows(&receiver)).then_some(([from, to], [giver, receiver]))
+}
+
+fn any_load(route: &Route, rng: &mut Random) -> Option<(usize, Load)> {
+    route.loads().nth(rng.random_range(0..route.loads().count().max(1)))
 }

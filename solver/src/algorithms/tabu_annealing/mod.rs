@@ -8,6 +8,7 @@ mod selection;
 
 use std::cmp::Ordering;
 
+use rand::Rng;
 use serde::{Deserialize, Serialize};
 
 use super::pairs::Neighbourhood::{InterPairExchange, InterPairShift, PairShift};
@@ -60,6 +61,7 @@ impl Algorithm for TabuAnnealing {
         let mut rules = Rules::new(instance);
         let distances = (1..=instance.customers()).map(|node| instance.distance(0, node));
         let unit = distances.sum::<f64>() / instance.customers().max(1) as f64 + 1e-9;
+        let prize_unit = 0.25 * rules.prizes.iter().sum::<f64>() / rules.prizes.len().max(1) as f64;
         rules.route_price = 1000.0 * unit;
         let kinds = kinds_of_vehicle(instance);
         let Some(mut plan) = construct::by_insertion(&rules, &kinds, search) else { return };
@@ -70,20 +72,25 @@ impl Algorithm for TabuAnnealing {
 
         let (mut walker, mut idle_restarts) = (Walker::new(self.tabu_size), 0);
         loop {
-            let (mut plan, mut temperature, mut idle) = (best.1.clone(), self.temperature * unit, 0);
+            let (mut current, mut heat, mut idle) = (best.clone(), self.temperature, 0);
             idle_restarts += 1;
             while idle < self.patience {
                 if !search.next_iteration_unless(idle_restarts > self.restarts) {
                     return;
                 }
-                walker.walk(&searcher.rules, &mut plan, self.moves, temperature, search);
+                let mut plan = current.1.clone();
+                walker.walk(&searcher.rules, &mut plan, self.moves, heat * unit, search);
                 descend(&mut searcher, &mut plan, &kinds, search);
-                (temperature, idle) = (temperature * self.cooling, idle + 1);
-                if walker.visit(&plan) {
-                    let standing = judge(&mut searcher, &plan, search);
-                    if standing.beats(&best.0) {
-                        (best, idle, idle_restarts) = ((standing, plan.clone()), 0, 0);
-                    }
+                walker.visit(&plan);
+                let standing = judge(&mut searcher, &plan, search);
+                (heat, idle) = (heat * self.cooling, idle + 1);
+                if standing.beats(&best.0) {
+                    (best, idle, idle_restarts) = ((standing, plan.clone()), 0, 0);
+                }
+                // The walk sees only distance, so in SPDPTW the profit after selection decides whether it counts.
+                let bearable = -heat * prize_unit * libm::log(1.0 - search.rng.random::<f64>());
+                if instance.problem() == Problem::Pdptw || standing.0[1] - current.0.0[1] <= bearable {
+                    current = (standing, plan);
                 }
             }
         }
@@ -91,7 +98,7 @@ impl Algorithm for TabuAnnealing {
 }
 
 /// The levels of an objective, each to be minimised, the most important first.
-#[derive(Debug)]
+#[derive(Clone, Copy, Debug)]
 struct Standing([f64; 4]);
 
 impl Standing {

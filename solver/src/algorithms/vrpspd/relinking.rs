@@ -53,12 +53,14 @@ impl Elite {
 
 impl Workshop<'_> {
     /// Walks from `start` towards a guide, each step the cheapest feasible move of a customer to behind its
-    /// predecessor in the guide. Returns the best plan on the way, after a descent.
+    /// predecessor in the guide. Returns the best plan on the second half of the way, after a descent.
     pub fn relink(&mut self, start: &Plan, guide: &[usize], search: &mut Search) -> Option<Plan> {
         let (mut plan, own, mut best) = (start.clone(), predecessors(start), None::<Plan>);
         let mut open: Vec<usize> = (1..guide.len())
             .filter(|&node| guide[node] != 0 && own[node] != guide[node] && own[guide[node]] != node)
             .collect();
+        // From the first half of the way, a descent would only lead back to the start.
+        let halfway = open.len() / 2;
         while !search.must_stop() {
             let places = plan.places(guide.len());
             let steps = open.iter().enumerate().filter_map(|(rank, &node)| {
@@ -88,7 +90,7 @@ impl Workshop<'_> {
             let routes = layouts.map(|layout| self.join(&layout));
             open.swap_remove(rank);
             self.replace(&mut plan, indices.into_iter().zip(routes));
-            if best.as_ref().is_none_or(|best| plan.length() < best.length()) {
+            if open.len() <= halfway && best.as_ref().is_none_or(|best| plan.length() < best.length()) {
                 best = Some(plan.clone());
             }
         }

@@ -56,6 +56,9 @@ impl Workshop<'_> {
             removed.push_front(gone);
             removed.truncate(tenure);
             let polished = built.map(|route| self.polish(route, search));
+            // An arc that is back, by aspiration or polishing, must not forbid the moves that keep it.
+            let present = of([&polished[0], &polished[1]]);
+            removed.iter_mut().for_each(|gone| gone.retain(|arc| !present.contains(arc)));
             self.replace(&mut plan, indices.into_iter().zip(polished));
             idle += 1;
             if plan.length() < best.length() - self.distances.noise {
