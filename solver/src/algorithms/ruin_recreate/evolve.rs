@@ -54,6 +54,11 @@ impl<V: Variant> Engine<'_, '_, V> {
         let (tuning, from) = (self.tuning, self.search.progress());
         let mut members: Vec<Member> = Vec::new();
         for founder in 1..=size {
+            if tuning.seeks_variety {
+                self.plan.remove(&Vec::from_iter(0..self.plan.requests.len()));
+                self.plan.commit();
+                self.insert_all_absent();
+            }
             self.start_afresh();
             if !self.anneal(
                 tuning.hot,
@@ -81,13 +86,19 @@ impl<V: Variant> Engine<'_, '_, V> {
                 members[host].solution.restore(&mut self.plan);
             }
             self.start_afresh();
-            if !self.anneal(tuning.warm, tuning.cold, (self.search.progress() + share).min(end)) {
+            let effort =
+                if tuning.seeks_variety { libm::exp(self.search.rng.random_range(-1.0..1.0)) } else { 1.0 };
+            if !self.anneal(
+                tuning.warm * effort,
+                tuning.cold,
+                (self.search.progress() + share * effort).min(end),
+            ) {
                 return false;
             }
             members.extend(self.champion_as_member());
             if members.len() > size {
                 let left = 1.0 - (self.search.progress() - founded) / (end - founded);
-                cull::<V>(&mut members, 0.15 * left);
+                cull::<V>(&mut members, left * if tuning.seeks_variety { 0.3 } else { 0.15 });
             }
         }
         true

@@ -135,7 +135,9 @@ impl<V: Variant> Engine<'_, '_, V> {
                             + 0.2 * self.round_trips[index]
                     }
                 };
-                -(request.prize as f32) * (0.5 + noise) / (effort + 1e-6)
+                let waits = rank < self.removed && self.search.rng.random_bool(self.tuning.deferral);
+                let worth = request.prize as f32 * (0.5 + noise) * if waits { 0.1 } else { 1.0 };
+                -worth / (effort + (first.service + last.service) as f32 + 1e-6)
             } else {
                 match rule {
                     0..4 => noise,

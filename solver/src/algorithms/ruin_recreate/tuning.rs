@@ -28,6 +28,11 @@ pub(super) struct Tuning {
     pub revisit: f64,
     /// The share of routes that may break a priced rule when an annealing starts.
     pub leeway: f64,
+    /// The chance that a removed request waits for the unserved ones, where requests go by worth.
+    pub deferral: f64,
+    /// Whether founders are built from nothing and children get varied efforts. That pays where annealing
+    /// alone keeps falling into one basin.
+    pub seeks_variety: bool,
     pub blink: f64,
     pub population: usize,
     pub simd: Simd,
@@ -48,6 +53,8 @@ impl Tuning {
             offers: 30,
             revisit: 0.0,
             leeway: 0.0,
+            deferral: 0.0,
+            seeks_variety: false,
             blink: params.blink,
             population: params.population,
             simd: params.simd,
@@ -58,8 +65,10 @@ impl Tuning {
                 hot: 0.22,
                 warm: 0.03,
                 cold: 0.004,
-                founder_steps: 150.0,
-                child_steps: 20.0,
+                feasible_share: 0.5,
+                founder_steps: 100.0,
+                child_steps: 12.0,
+                seeks_variety: true,
                 leeway: 0.25,
                 ..base
             },
@@ -68,15 +77,27 @@ impl Tuning {
                 longest_string: 4.0,
                 feasible_share: 0.6,
                 offers: 15,
-                revisit: 0.3,
+                revisit: 0.6,
                 rewire: 0.05,
                 hot: 0.9,
                 warm: 0.2,
-                cold: 0.05,
+                cold: 0.08,
                 ..base
             },
             Problem::Mpdpsl => Self { rewire: 0.1, hot: 0.45, ..base },
-            Problem::Spdptw => Self { revisit: 0.5, hot: 1.0, warm: 0.3, cold: 0.05, ..base },
+            Problem::Spdptw => Self {
+                removed: 12.0,
+                revisit: 0.7,
+                rewire: 0.1,
+                deferral: 0.2,
+                hot: 1.2,
+                warm: 0.25,
+                cold: 0.06,
+                founder_steps: 150.0,
+                child_steps: 25.0,
+                seeks_variety: true,
+                ..base
+            },
             Problem::Pdptw => Self { hot: 1.0, warm: 0.03, cold: 0.01, ..base },
         };
         let scale = params.temperature_scale;
