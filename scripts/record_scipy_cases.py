@@ -11,7 +11,7 @@ from scipy import stats
 
 def record(rows: list[list[int]]) -> None:
     test = stats.wilcoxon if len(rows[0]) == 2 else stats.friedmanchisquare
-    statistic, p_value = test(*zip(*rows))
+    statistic, p_value = test(*zip(*rows, strict=True))
     case = {"rows": rows, "statistic": float(statistic), "p_value": float(p_value)}
     print(json.dumps(case, separators=(",", ":")))
 
