@@ -83,9 +83,9 @@ def model(instance: Instance) -> pyvrp.ProblemData:
     )
     places = [pyvrp.Location(x, y) for x, y in instance.get("node_coord", np.zeros((size, 2)))]
     np.fill_diagonal(matrix, 0)
-    costs = np.round(matrix * SCALE).astype(np.int64)
+    costs: Any = np.round(matrix * SCALE).astype(np.int64)
     # Rounded up, so that what PyVRP takes for feasible is feasible.
-    times = np.ceil(matrix / instance.get("speed", 1) * SCALE - 1e-6).astype(np.int64)
+    times: Any = np.ceil(matrix / instance.get("speed", 1) * SCALE - 1e-6).astype(np.int64)
     return pyvrp.ProblemData(places, clients, [pyvrp.Depot(0, *hours)], [fleet], [costs], [times], [], shipments)
 
 

@@ -169,6 +169,10 @@ pub(crate) fn tidy_seconds(seconds: f64) -> f64 {
 }
 
 impl Campaign {
+    pub fn is_filtered(&self) -> bool {
+        self.overrides.iter().any(|flag| flag.starts_with("--only"))
+    }
+
     pub fn cells(&self) -> impl Iterator<Item = Cell> + '_ {
         self.entries.iter().zip(0..).flat_map(move |(entry, entry_index)| {
             let applies = |(config, _): &(&Config, u32)| {

@@ -32,6 +32,8 @@ pub struct Status {
     pub workers: Vec<WorkerStatus>,
     /// The first failed runs, in words.
     pub failures: Vec<String>,
+    /// The flags, such as `--only`, that changed the matrix in the last `run`.
+    pub overrides: Vec<String>,
 }
 
 /// A connected worker.
@@ -77,6 +79,7 @@ pub fn status(folder: &Path) -> Result<Status> {
     let (campaign, runs) = (store.campaign()?, store.runs()?);
     let mut status =
         Status { name: campaign.name.clone(), running: Lock::is_held(folder), ..Status::default() };
+    status.overrides = campaign.overrides.clone();
     let mut seen = HashSet::new();
     for cell in campaign.cells() {
         for &seed in campaign.seeds(&cell) {

@@ -1,6 +1,7 @@
 //! The arguments that `solve` and `check` share.
 
-use std::path::PathBuf;
+use std::os::unix::fs::MetadataExt;
+use std::path::{Path, PathBuf};
 
 use anyhow::Result;
 use pdlab_solver::io::{ReadOptions, read_instance};
@@ -30,7 +31,7 @@ pub struct InstanceArgs {
     /// The most travel plus service time of a route
     #[arg(long, help_heading = TABLES)]
     limit: Option<f64>,
-    /// When the depot closes
+    /// When the depot closes, in SPDPTW and PDPTW
     #[arg(long, value_name = "TIME", help_heading = TABLES)]
     horizon: Option<f64>,
 }
@@ -42,6 +43,12 @@ fn point(text: &str) -> Result<[f64; 2], String> {
 }
 
 impl InstanceArgs {
+    /// Whether `path` is the instance's file, under any name.
+    pub fn is_at(&self, path: &Path) -> bool {
+        let identity = |path: &Path| path.metadata().ok().map(|file| (file.dev(), file.ino()));
+        identity(path).is_some_and(|other| identity(&self.instance) == Some(other))
+    }
+
     pub fn read(&self) -> Result<Instance> {
         let mut options = ReadOptions::default();
         (options.rounding, options.problem, options.depot) = (self.rounding, self.problem, self.depot);

@@ -127,14 +127,12 @@ fn describe(survey: &Survey) -> String {
         );
     }
     let Survey { stored, to_do, core_hours, untimed, .. } = *survey;
-    let untimed = if untimed > 0 {
-        format!(", not counting {untimed} runs without a time limit")
-    } else {
-        String::new()
-    };
     let decimals = if core_hours < 0.1 && core_hours > 0.0 { 4 } else { 2 };
-    format!(
-        "{} runs: {stored} stored, {to_do} to do; {core_hours:.decimals$} core-hours{untimed}",
-        stored + to_do
-    )
+    let hours = format!("{core_hours:.decimals$} core-hours");
+    let work = match untimed {
+        0 => hours,
+        _ if untimed == to_do => "no time limits, so the core-hours are unknown".into(),
+        _ => format!("{hours}, not counting {untimed} runs without a time limit"),
+    };
+    format!("{} runs: {stored} stored, {to_do} to do; {work}", stored + to_do)
 }

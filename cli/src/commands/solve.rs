@@ -78,6 +78,7 @@ pub fn execute(args: Args) -> Result<ExitCode> {
             "cannot write {}: it is a folder, or its folder does not exist",
             path.display()
         );
+        ensure!(!args.instance.is_at(path), "--output would overwrite the instance {}", path.display());
     }
 
     let starts = args.starts.unwrap_or(args.threads);

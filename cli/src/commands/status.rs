@@ -29,6 +29,9 @@ pub fn execute(args: Args) -> Result<()> {
         "{}: {state}\n{} of {} runs done, {} failed",
         status.name, status.done, status.total, status.failed
     ))?;
+    if !status.overrides.is_empty() {
+        print(format_args!("counting only what {} selects", status.overrides.join(" ")))?;
+    }
     if !status.workers.is_empty() {
         let rows = status
             .workers

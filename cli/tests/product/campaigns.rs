@@ -2,7 +2,7 @@
 
 use rustix::process::Signal;
 
-use crate::lab::{Lab, algorithm, wait_until};
+use crate::lab::{Lab, STAY_HOME, algorithm, script, wait_until};
 
 #[test]
 fn every_row_has_a_checked_objective_and_its_gap() {
@@ -111,4 +111,14 @@ fn instances_of_one_name_stay_apart() {
     assert_eq!(lab.column("out/summary.csv", "instance"), ["a/same", "b/same"]);
     let files = lab.column("out/runs.csv", "solution");
     assert_ne!(lab.read(&format!("out/{}", files[0])), lab.read(&format!("out/{}", files[1])));
+}
+
+#[test]
+fn hiding_an_algorithm_leaves_the_gaps_of_the_others() {
+    let idle = script("idle", STAY_HOME);
+    let lab = Lab::with_matrix("time_limit = '1s'", "mvppdp-1.vrp", &(algorithm("c1", "") + &idle));
+    lab.run("", 0);
+    lab.run("--only idle", 0);
+    assert_eq!(lab.column("out/summary.csv", "mean_gap"), ["100"]);
+    lab.pdlab("status out", 0).says("--only idle");
 }

@@ -70,3 +70,21 @@ fn a_fetch_that_fails_leaves_no_set() {
     lab.pdlab("fetch salhi-nagy --from copy", 2);
     assert_eq!(std::fs::read_dir(lab.path("data")).map_or(0, Iterator::count), 0);
 }
+
+#[test]
+fn solve_does_not_overwrite_its_instance() {
+    let lab = Lab::new();
+    let instance = lab.read("mvppdp-1.vrp");
+    lab.pdlab("solve mvppdp-1.vrp --iterations 1 --output ./mvppdp-1.vrp", 2).says("would overwrite");
+    assert_eq!(lab.read("mvppdp-1.vrp"), instance);
+}
+
+#[test]
+fn settings_that_would_silently_change_a_table_s_meaning_are_named() {
+    let lab = Lab::new();
+    lab.write("o.csv", "pickup_x,pickup_y,delivery_x,delivery_y,demand,revenue\n3,0,3,4,2.5,112\n");
+    let solve = "solve o.csv --problem MVPPDP --depot 0,0 --vehicles 1 --iterations 5 --capacity";
+    lab.pdlab(&format!("{solve} 5 --horizon 5"), 2).says("`limit` bounds a route");
+    lab.pdlab(&format!("{solve} 1"), 0).says("node 1 is never served: its load of 2.5");
+    lab.pdlab(&format!("{solve} 5 --limit 5"), 0).says("no other request is in reach");
+}

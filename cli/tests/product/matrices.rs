@@ -16,6 +16,7 @@ fn mistakes_are_refused_with_their_line_before_anything_runs() {
         ("", "vrpspd-1.vrp", algorithm("c1", ""), 6, "does not solve VRPSPD"),
         ("", "mvppdp-1.vrp", algorithm("grasp", "params = { populaton = 3 }"), 7, "`population`"),
         ("", "mvppdp-1.vrp", algorithm("grasp", "grid = { population = [3, 0] }"), 7, "not between"),
+        ("", "mvppdp-1.vrp", algorithm("c1", "seeds = 3"), 7, "at the top or under [[instances]]"),
         ("", "mvppdp-1.vrp", algorithm("c1", "").repeat(2), 9, "duplicate label"),
     ] {
         lab.matrix(top, files, &algorithms);

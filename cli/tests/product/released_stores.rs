@@ -31,3 +31,14 @@ fn a_store_from_a_newer_pdlab_is_left_alone() {
         .unwrap();
     lab.pdlab("run out/matrix.toml --out out", 2).says("from a newer pdlab");
 }
+
+#[test]
+fn a_damaged_store_is_named_and_left_alone() {
+    let lab = copy_of("1");
+    let cut = &std::fs::read(lab.path("out/campaign.sqlite")).unwrap()[..9000];
+    lab.write("out/campaign.sqlite", cut);
+    for command in ["run out/matrix.toml --out out", "report out", "status out"] {
+        lab.pdlab(command, 2).says("campaign.sqlite is damaged");
+    }
+    assert_eq!(std::fs::read(lab.path("out/campaign.sqlite")).unwrap(), cut);
+}

@@ -88,7 +88,11 @@ fn published_values_stand_beside_ours_only_for_original_instances() {
         lab.run("", 0);
         let (table, ours) =
             (lab.read("out/tables/paper.md"), lab.column("out/runs.csv", "objective").remove(0));
-        assert!(table.contains(&format!("{mark} instances")) && table.contains(&ours[..5]), "{table}");
+        assert!(
+            table.contains(&format!("{mark} instances"))
+                && table.contains(&format!("{:.2}", ours.parse::<f64>().unwrap())),
+            "{table}"
+        );
         assert_eq!(table.contains("1234.5"), is_beside, "{table}");
     }
 }

@@ -27,7 +27,10 @@ impl<'a> Source<'a> {
             let line = self.text.lines().nth(self.line(&span) - 1).unwrap_or_default();
             let cause = match quoted.split_first() {
                 Some((key, valid)) if error.message().starts_with("unknown field") => {
-                    unknown_name("key", key, valid.iter().copied())
+                    match super::syntax::place_of(key).filter(|_| valid.contains(&"time_limit")) {
+                        Some(place) => format!("the key `{key}` belongs {place}"),
+                        None => unknown_name("key", key, valid.iter().copied()),
+                    }
                 }
                 _ if line.contains(['“', '”', '‘', '’']) => {
                     format!("{}; TOML needs straight quotes", error.message())

@@ -80,3 +80,14 @@ with_limits!(Algorithm {
     files: Key,
     groups: Key,
 });
+
+/// Where a key goes that is often put in the wrong table.
+pub(super) fn place_of(key: &str) -> Option<&'static str> {
+    match key {
+        "seeds" | "rounding" | "target" => Some("at the top or under [[instances]]"),
+        "reproduces" => Some("at the top, before the first table"),
+        "bks" | "originals" => Some("under [[instances]]"),
+        "params" | "grid" | "starts" | "command" | "label" => Some("under [[algorithms]]"),
+        _ => None,
+    }
+}

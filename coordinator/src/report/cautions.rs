@@ -17,7 +17,7 @@ pub(super) fn collect(results: &Results) -> Vec<String> {
     let mut cautions = Vec::new();
     if !campaign.overrides.is_empty() {
         cautions.push(format!(
-            "This is not the matrix as written: it was run with {}.",
+            "This is not the matrix as written: it was run with {}. Other stored runs are kept, and return when it is run without that.",
             campaign.overrides.join(" ")
         ));
     }

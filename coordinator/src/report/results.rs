@@ -42,7 +42,6 @@ pub(super) struct SeedRun {
 impl<'a> Results<'a> {
     pub fn load(store: &Store, campaign: &'a Campaign) -> Result<Self> {
         let stored = store.runs()?;
-        let mut bests: HashMap<Hash, Score> = HashMap::new();
         let load_cell = |cell: Cell| {
             let (entry, seeds) = (campaign.entry(&cell), campaign.seeds(&cell));
             let load_run = |&seed: &u64| {
@@ -56,20 +55,21 @@ impl<'a> Results<'a> {
                     standing: None,
                 })
             };
-            let result = CellResult {
+            CellResult {
                 cell,
                 entry,
                 config: campaign.config(&cell),
                 planned: seeds.len(),
                 runs: seeds.iter().filter_map(load_run).collect(),
-            };
-            if let Some((_, score)) = result.best() {
-                let best = bests.entry(entry.hash).or_insert(score);
-                *best = std::cmp::min_by(*best, score, |a, b| entry.problem.compare(a, b));
             }
-            result
         };
         let mut cells: Vec<CellResult> = campaign.cells().map(load_cell).collect();
+        // Hiding a run with --only must not flatter the others.
+        let scores = match campaign.is_filtered() {
+            true => store.scores()?,
+            false => cells.iter().filter_map(|cell| Some((cell.entry.hash, cell.best()?.1))).collect(),
+        };
+        let bests = best_by_instance(campaign, scores);
         let reference = |entry: &Entry| {
             entry.best_known.clone().or_else(|| bests.get(&entry.hash).map(BestKnown::campaign_best))
         };
@@ -105,6 +105,18 @@ impl<'a> Results<'a> {
     pub fn reference(&self, cell: &CellResult) -> Option<&BestKnown> {
         self.references[cell.cell.entry as usize].as_ref()
     }
+}
+
+fn best_by_instance(campaign: &Campaign, scores: Vec<(Hash, Score)>) -> HashMap<Hash, Score> {
+    let problems: HashMap<Hash, Problem> =
+        campaign.entries.iter().map(|entry| (entry.hash, entry.problem)).collect();
+    let mut bests = HashMap::new();
+    for (instance, score) in scores {
+        let Some(problem) = problems.get(&instance) else { continue };
+        let best = bests.entry(instance).or_insert(score);
+        *best = std::cmp::min_by(*best, score, |a, b| problem.compare(a, b));
+    }
+    bests
 }
 
 impl CellResult<'_> {

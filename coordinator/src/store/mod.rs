@@ -8,7 +8,7 @@ mod write;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
-use anyhow::{Context, Result, bail, ensure};
+use anyhow::{Context, Result, anyhow, bail, ensure};
 use rusqlite::{Connection, ErrorCode, OpenFlags};
 
 pub(crate) use lock::Lock;
@@ -101,7 +101,7 @@ impl Store {
         Ok(())
     }
 
-    /// Names the store in an error, and says what to do about a full disk.
+    /// Names the store in an error, and says what to do about a full disk or a damaged file.
     pub fn explain(&self, error: anyhow::Error) -> anyhow::Error {
         let code = error.downcast_ref::<rusqlite::Error>().and_then(rusqlite::Error::sqlite_error_code);
         let advice =
@@ -114,6 +114,12 @@ impl Store {
                 "cannot write {}: the disk may be full or over its quota. {advice}",
                 self.path.display()
             ),
+            Some(ErrorCode::DatabaseCorrupt | ErrorCode::NotADatabase) => {
+                let path = self.path.display();
+                return anyhow!(
+                    "{path} is damaged, and was left as it is; restore a copy, or use another --out"
+                );
+            }
             _ => format!("cannot use {}", self.path.display()),
         })
     }

@@ -80,6 +80,18 @@ impl Store {
         })
     }
 
+    /// The instance and score of every feasible run.
+    pub fn scores(&self) -> Result<Vec<(Hash, Score)>> {
+        let query =
+            "SELECT instance, objective, distance, routes FROM runs WHERE start = ? AND status = 'ok'";
+        self.collect(query, [WHOLE], |row| {
+            Ok((
+                Hash(row.get(0)?),
+                Score { objective: row.get(1)?, distance: row.get(2)?, routes: row.get(3)? },
+            ))
+        })
+    }
+
     pub fn solution(&self, key: &RunKey) -> Result<Option<String>> {
         let mut query = self.db.prepare_cached("SELECT solution FROM runs WHERE start = ? AND key = ?")?;
         Ok(query.query_row(params![WHOLE, key], |row| row.get(0))?)

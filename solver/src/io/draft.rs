@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 
 use super::{InstanceFile, Line, MAX_NODES, ReadError, ReadOptions};
-use crate::model::{Metric, find_obstacle};
+use crate::model::{Metric, find_idle_request, find_obstacle};
 use crate::{Cargo, Instance, Node, Problem, Vehicle};
 
 pub(super) struct Draft {
@@ -81,8 +81,11 @@ impl Draft {
         if self.fleet.iter().all(|vehicle| *vehicle == self.fleet[0]) {
             self.fleet.truncate(1);
         }
-        let Self { problem, rows, coordinates, metric, fleet, vehicles, limit, notes } = self;
+        let Self { problem, rows, coordinates, metric, fleet, vehicles, limit, mut notes } = self;
         let instance = Instance { problem, nodes, coordinates, metric, fleet, vehicles, limit };
+        if let Some((node, cause)) = find_idle_request(&instance) {
+            notes.push(format!("node {} is never served: {cause}", rows[node].id));
+        }
         match find_obstacle(&instance) {
             Some((node, cause)) => {
                 Err(rows[node].error(format_args!("{cause}, so the instance cannot be solved")))

@@ -41,6 +41,11 @@ pub(super) fn parse(text: &str, options: &ReadOptions) -> Result<Draft, ReadErro
         }
     }
     check_options(options).map_err(at_header)?;
+    if options.horizon.is_some() && !problem.has_windows() {
+        return Err(at_header(format!(
+            "{problem} has no time windows, so no `horizon`; `limit` bounds a route"
+        )));
+    }
     let notes = unknown_columns(&sheet).map_err(at_header)?;
     let count = sheet.rows().len();
     if count == 0 {

@@ -11,4 +11,4 @@ pub use instance::{Instance, Rounding, Vehicle};
 pub use node::{Cargo, Node, Request};
 pub use problem::{Problem, Score};
 pub use solution::{Route, Solution};
-pub(crate) use solvable::find_obstacle;
+pub(crate) use solvable::{find_idle_request, find_obstacle};

@@ -38,6 +38,28 @@ pub(crate) fn find_obstacle(instance: &Instance) -> Option<(usize, String)> {
     None
 }
 
+/// A selective instance is solvable whatever it leaves out, but these two cases suggest a mistake:
+/// a load that fits no vehicle, and limits that put every request out of reach.
+pub(crate) fn find_idle_request(instance: &Instance) -> Option<(usize, String)> {
+    if !instance.problem.is_selective() {
+        return None;
+    }
+    let requests = instance.requests();
+    let capacity = instance.fleet.iter().map(|vehicle| vehicle.capacity).fold(0.0, f64::max);
+    if let Some(request) = requests.iter().find(|request| request.quantity > capacity + TOLERANCE) {
+        return Some((
+            request.first,
+            format!("its load of {} is above the capacity of {capacity}", request.quantity),
+        ));
+    }
+    let direct_is_quickest =
+        instance.metric == Metric::Euclidean(Rounding::Exact) && !instance.has_mixed_fleet();
+    let causes: Option<Vec<_>> =
+        requests.iter().map(|request| out_of_reach(instance, request, direct_time)).collect();
+    let (node, cause) = causes.filter(|_| direct_is_quickest)?.into_iter().next()?;
+    Some((node, format!("{cause}; no other request is in reach either")))
+}
+
 /// Drives a vehicle that serves nothing but `request`.
 fn out_of_reach(
     instance: &Instance,

@@ -97,11 +97,13 @@ pub(super) fn keep_best(
     while search.next_iteration_unless(search.iterations() >= iterations) {
         for _ in 0..population {
             let plan = construct(search);
-            if plan.cost(rules) < best {
+            // A construction that the deadline cut short counts only for want of a whole one.
+            let is_cut_short = search.must_stop();
+            if plan.cost(rules) < best && (!is_cut_short || best.is_infinite()) {
                 best = plan.cost(rules);
                 search.report(&plan.solution());
             }
-            if search.must_stop() {
+            if is_cut_short {
                 return;
             }
         }

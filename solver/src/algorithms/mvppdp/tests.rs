@@ -66,3 +66,13 @@ fn c1_only_appends_where_c2_nests() {
     assert_eq!(visits("c1", "{}", &instance), [1, 2, 3, 4]);
     assert_eq!(visits("c2", "{}", &instance), [1, 3, 4, 2]);
 }
+
+#[test]
+fn a_construction_cut_off_by_the_deadline_does_not_beat_a_whole_one() {
+    let places = [[0, 0], [1, 0], [2, 0], [-40, 0], [-50, 0]].map(|place| place.map(f64::from));
+    let instance = paired(Problem::Mvppdp, &places, &[(1, 2, 10.0, 100.0), (3, 4, 10.0, 1.0)]);
+    for seed in 1..=20 {
+        let outcome = run("grasp", "{}", &instance, seed, Budget::time(std::time::Duration::from_millis(5)));
+        assert!(outcome.iterations < 2 || outcome.solution.unwrap().routes[0].visits.len() == 4);
+    }
+}

@@ -37,7 +37,7 @@ pub(super) fn read(
     for (position, id, line) in by_id(full_section(document, LOADS)?, LOADS, &positions)? {
         let [_, fields @ ..] = line.fields::<7>("id demand early late service pickup delivery")?;
         rows[position] = NodeRow::parse(&line, id, fields)?;
-        if rows[position].service == 0.0 {
+        if position > 0 && rows[position].service == 0.0 {
             rows[position].service = service.unwrap_or(0.0);
         }
     }
