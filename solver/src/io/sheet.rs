@@ -49,7 +49,7 @@ impl Sheet {
             let line = header_index + line + body[byte..].iter().take_while(|&&byte| byte == b'\n').count();
             let cells: Vec<String> =
                 record.iter().map(|cell| cell.trim().trim_matches('"').to_owned()).collect();
-            if cells.iter().all(String::is_empty) || (cells[0].starts_with('#') && !rows.is_empty()) {
+            if cells.iter().all(String::is_empty) || is_comment(&cells, rows.first(), line)? {
                 continue;
             }
             if rows
@@ -134,6 +134,19 @@ impl Sheet {
             if groups[1..].iter().all(|group| group.len() == 3) { groups.concat() } else { whole.into() };
         Some(fraction.map_or_else(|| whole.clone(), |fraction| format!("{whole}.{fraction}")))
     }
+}
+
+/// Spreadsheet errors such as `#N/A` and ids such as `#12` start with `#` too, and their rows must not vanish.
+fn is_comment(cells: &[String], header: Option<&Row>, line: usize) -> Result<bool, ReadError> {
+    let Some(rest) = cells[0].strip_prefix('#').filter(|_| header.is_some()) else { return Ok(false) };
+    if rest.starts_with(' ')
+        || cells[1..].iter().all(|cell| !cell.starts_with(|c: char| c.is_ascii_digit() || "#-".contains(c)))
+    {
+        return Ok(true);
+    }
+    let cause =
+        format!("`{}` may be a value or start a comment; correct it, or put a space after the #", cells[0]);
+    Err(ReadError::at(line, cause))
 }
 
 /// The decimal mark, if the cell alone shows which it is.

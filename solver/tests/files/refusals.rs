@@ -61,6 +61,7 @@ fn damaged_tables() {
     names(changed("demand", "amount"), 1, "lacks demand");
     names(changed(",200", ",\"1,200\""), 3, "ambiguous");
     names(changed("10.5", "10,5"), 2, "decimal comma");
+    names(changed("10.5", "#DIV/0!"), 2, "`#DIV/0!` may be a value or start a comment");
     names(changed(",6,", ",-6,"), 2, "negative");
     names(changed("revenue", "revenue,pickup_earliest"), 1, "pickup_early");
     names(read(TABLE), 1, "--problem");
