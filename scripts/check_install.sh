@@ -2,11 +2,15 @@
 # Installs pdlab in every documented way and runs a campaign with each, outside the checkout.
 set -euo pipefail
 cd "$(dirname "$0")/.."
-repository=$PWD
 work=$(mktemp -d)
 trap 'rm -rf "$work"' EXIT
-# Unoptimised builds that share the tests' dependencies keep this short.
-export CARGO_TARGET_DIR=${CARGO_TARGET_DIR:-$repository/target}
+# Unoptimised builds on a copy of the tests' dependencies keep this short.
+built=${CARGO_TARGET_DIR:-$PWD/target}/debug
+export CARGO_TARGET_DIR=$work/target
+mkdir -p "$CARGO_TARGET_DIR/debug"
+[ ! -d "$built" ] || tar -c --format=posix -C "$built" --exclude='*pdlab*' --exclude='product-*' .fingerprint build deps | tar -x -C "$CARGO_TARGET_DIR/debug"
+# Cargo would take one copy of our crates for another.
+forget_our_crates() { rm -rf "$CARGO_TARGET_DIR"/debug/.fingerprint/pdlab*; }
 quick=(--debug --config profile.dev.package.pdlab-solver.opt-level=0 --config profile.dev.incremental=false)
 
 # Runs the starter campaign with the binary under $1, and expects $2 in what it says.
@@ -22,6 +26,7 @@ campaign "$work/archive" "0 stored, 11 to do"
 
 echo "From a git URL, with the algorithm of docs/adding-an-algorithm.md"
 first_block() { awk -v fence='```'"$1" '$0 == fence { on = 1; next } on && /^```/ { exit } on' docs/adding-an-algorithm.md; }
+forget_our_crates
 mkdir "$work/fork"
 git archive HEAD | tar -x -C "$work/fork"
 first_block rust >"$work/fork/solver/src/algorithms/noisy_neighbour.rs"
@@ -37,6 +42,7 @@ campaign "$work/git" "11 stored, 1 to do"
 grep -q noisy-neighbour "$work/results/starter/report.html"
 
 echo "From packaged crates"
+forget_our_crates
 cargo package --quiet --workspace --no-verify --allow-dirty --exclude-lockfile --target-dir "$work/packed"
 patches=()
 for crate in "$work"/packed/package/*.crate; do
