@@ -87,7 +87,9 @@ pub(super) fn of_contest(
         ),
         plot(
             "time-to-target",
-            &format!("Time to target: the share of all runs that have reached {target}. An external solver counts only once it ends."),
+            &format!(
+                "Time to target: the share of all runs that have reached {target}. An external solver counts only once it ends."
+            ),
             draw::lines(&arrivals, (time, "seconds"), (Axis::PERCENT, "runs at the target, %"))?,
         ),
         plot(

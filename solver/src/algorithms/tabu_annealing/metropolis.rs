@@ -12,7 +12,12 @@ use crate::{Random, Search};
 /// Draws per accepted move after which a walk gives up, since a tight plan may have no move at all.
 const ATTEMPTS: u32 = 50;
 
+/// The share of draws that open a route, where routes are free.
+const OPENING: f64 = 0.2;
+
 pub(super) struct Walker {
+    /// In SPDPTW the surplus routes are dropped anyway, so their number does not matter.
+    routes_are_free: bool,
     tabu: FxHashSet<u64>,
     by_age: VecDeque<u64>,
     size: usize,
@@ -24,8 +29,8 @@ fn signature<'r>(routes: impl IntoIterator<Item = &'r Route>) -> u64 {
 }
 
 impl Walker {
-    pub fn new(size: usize) -> Self {
-        Self { tabu: FxHashSet::default(), by_age: VecDeque::new(), size }
+    pub fn new(size: usize, routes_are_free: bool) -> Self {
+        Self { routes_are_free, tabu: FxHashSet::default(), by_age: VecDeque::new(), size }
     }
 
     /// Makes a plan tabu.
@@ -46,19 +51,22 @@ impl Walker {
         temperature: f64,
         search: &mut Search,
     ) {
+        let moves = if self.routes_are_free { search.rng.random_range(1..=moves) } else { moves };
         let mut accepted = 0;
         for _ in 0..moves * ATTEMPTS {
             if accepted == moves || search.must_stop() {
                 return;
             }
-            let Some((indices, routes)) = neighbour(rules, plan, &mut search.rng) else { continue };
+            // With one route there is no neighbour but by opening another.
+            let opens = plan.used() == 1 || (self.routes_are_free && search.rng.random_bool(OPENING));
+            let drawn = neighbour(rules, plan, opens, !self.routes_are_free, &mut search.rng);
+            let Some((indices, routes)) = drawn else { continue };
             let old = indices.map(|index| &plan.routes[index]);
             let change =
                 routes.iter().zip(old).map(|(new, old)| rules.cost(new) - rules.cost(old)).sum::<f64>();
             let reached =
                 signature(&plan.routes).wrapping_sub(signature(old)).wrapping_add(signature(&routes));
-            // With one route there is no neighbour but by opening another, so that is not priced here.
-            let change = if plan.used() == 1 { change - rules.route_price } else { change };
+            let change = if opens { change - rules.route_price } else { change };
             if !self.tabu.contains(&reached)
                 && change < -temperature * libm::log(1.0 - search.rng.random::<f64>())
             {
@@ -70,14 +78,20 @@ impl Walker {
     }
 }
 
-/// Shifts a random request to another route, or exchanges it with one there. Half the time it comes from
-/// the smallest route, because only an empty route lowers the first level of the objective.
-fn neighbour(rules: &Rules, plan: &Plan, rng: &mut Random) -> Option<([usize; 2], [Route; 2])> {
+/// Shifts a random request to another route, or exchanges it with one there. If the walk `sheds` routes,
+/// half of the requests come from the smallest, because only an empty route lowers their number.
+fn neighbour(
+    rules: &Rules,
+    plan: &Plan,
+    opens: bool,
+    sheds: bool,
+    rng: &mut Random,
+) -> Option<([usize; 2], [Route; 2])> {
     let used: Vec<usize> = (0..plan.routes.len()).filter(|&index| !plan.routes[index].is_empty()).collect();
     let smallest = *used.iter().min_by_key(|&&index| plan.routes[index].end())?;
-    let from = if rng.random() { smallest } else { *used.choose(rng)? };
+    let from = if sheds && rng.random() { smallest } else { *used.choose(rng)? };
     let to = match used.len() {
-        1 => (0..plan.routes.len()).filter(|&index| index != from).choose(rng)?,
+        _ if opens => (0..plan.routes.len()).filter(|&index| plan.routes[index].is_empty()).choose(rng)?,
         count => {
             Some(used[rng.random_range(0..count - 1)]).filter(|&to| to != from).unwrap_or(used[count - 1])
         }
@@ -85,7 +99,7 @@ fn neighbour(rules: &Rules, plan: &Plan, rng: &mut Random) -> Option<([usize; 2]
     let (source, target) = (&plan.routes[from], &plan.routes[to]);
     let (position, load) = any_load(source, rng)?;
     let (mut receiver, returned) = match target.feasible_insertion(rules, load) {
-        Some(_) if to != smallest => (target.clone(), None),
+        Some(_) if !sheds || to != smallest => (target.clone(), None),
         _ if target.is_empty() => return None,
         _ => any_load(target, rng)
             .map(|(at, other)| (Route::new(rules, target.vehicle, target.without(at)), Some(other)))?,

@@ -23,7 +23,7 @@ pub(super) struct TabuAnnealing {
     restarts: u32,
     /// Their MSNI: descents without improvement before a restart from the best solution.
     patience: u32,
-    /// Random moves accepted between two descents.
+    /// Random moves accepted between two descents; in SPDPTW, the most.
     moves: u32,
     /// The temperature at each restart, in mean distances from the depot.
     temperature: f64,
@@ -70,7 +70,8 @@ impl Algorithm for TabuAnnealing {
         descend(&mut searcher, &mut plan, &kinds, search);
         let mut best = (judge(&mut searcher, &plan, search), plan);
 
-        let (mut walker, mut idle_restarts) = (Walker::new(self.tabu_size), 0);
+        let is_selective = instance.problem() == Problem::Spdptw;
+        let (mut walker, mut idle_restarts) = (Walker::new(self.tabu_size, is_selective), 0);
         loop {
             let (mut current, mut heat, mut idle) = (best.clone(), self.temperature, 0);
             idle_restarts += 1;
@@ -80,16 +81,22 @@ impl Algorithm for TabuAnnealing {
                 }
                 let mut plan = current.1.clone();
                 walker.walk(&searcher.rules, &mut plan, self.moves, heat * unit, search);
+                // A descent shortens the routes that are dropped too, which can cost profit.
+                let walked = is_selective.then(|| (judge(&mut searcher, &plan, search), plan.clone()));
                 descend(&mut searcher, &mut plan, &kinds, search);
                 walker.visit(&plan);
-                let standing = judge(&mut searcher, &plan, search);
+                let mut standing = judge(&mut searcher, &plan, search);
+                if let Some(walked) = walked.filter(|walked| walked.0.beats(&standing)) {
+                    (standing, plan) = walked;
+                    plan.keep_spares(&searcher.rules, &kinds, usize::MAX);
+                }
                 (heat, idle) = (heat * self.cooling, idle + 1);
                 if standing.beats(&best.0) {
                     (best, idle, idle_restarts) = ((standing, plan.clone()), 0, 0);
                 }
                 // The walk sees only distance, so in SPDPTW the profit after selection decides whether it counts.
                 let bearable = -heat * prize_unit * libm::log(1.0 - search.rng.random::<f64>());
-                if instance.problem() == Problem::Pdptw || standing.0[1] - current.0.0[1] <= bearable {
+                if !is_selective || standing.0[1] - current.0.0[1] <= bearable {
                     current = (standing, plan);
                 }
             }
