@@ -41,7 +41,7 @@ fn the_published_li_and_lim_solutions_give_the_built_in_values() {
         let stem = shared(&format!("data/pdptw/li-lim-{size}/{name}"));
         let verdict: Value =
             serde_json::from_str(&lab.pdlab(&format!("check {stem}.txt {stem}.sol --json"), 0).out).unwrap();
-        // SINTEF's table has since improved on this one solution.
+        // This one solution file is longer than the published value, 3010.68.
         let expected = if name == "lrc2_2_7" { 3011.69 } else { run["bks"].parse().unwrap() };
         assert!((verdict["distance"].as_f64().unwrap() - expected).abs() < 0.011, "{name}");
     }

@@ -22,10 +22,8 @@ pub(crate) fn find_obstacle(instance: &Instance) -> Option<(usize, String)> {
         } else if !instance.problem.splits_loads() && request.quantity > capacity + TOLERANCE {
             format!("its load of {} is above the vehicle capacity of {capacity}", request.quantity)
         } else {
-            // Only exact Euclidean distances guarantee that no detour is quicker than the direct way.
-            let direct_is_quickest = instance.metric == Metric::Euclidean(Rounding::Exact);
             match out_of_reach(instance, &request, direct_time) {
-                Some(found) if direct_is_quickest => return Some(found),
+                Some(found) if direct_is_quickest(instance) => return Some(found),
                 Some(_) => match out_of_reach(instance, &request, quickest_time) {
                     Some(found) => return Some(found),
                     None => continue,
@@ -52,12 +50,19 @@ pub(crate) fn find_idle_request(instance: &Instance) -> Option<(usize, String)> 
             format!("its load of {} is above the capacity of {capacity}", request.quantity),
         ));
     }
-    let direct_is_quickest =
-        instance.metric == Metric::Euclidean(Rounding::Exact) && !instance.has_mixed_fleet();
-    let causes: Option<Vec<_>> =
-        requests.iter().map(|request| out_of_reach(instance, request, direct_time)).collect();
-    let (node, cause) = causes.filter(|_| direct_is_quickest)?.into_iter().next()?;
-    Some((node, format!("{cause}; no other request is in reach either")))
+    if !direct_is_quickest(instance) || instance.has_mixed_fleet() {
+        return None;
+    }
+    let mut causes = requests.iter().map(|request| out_of_reach(instance, request, direct_time));
+    let (node, cause) = causes.next()??;
+    causes
+        .all(|other| other.is_some())
+        .then(|| (node, format!("{cause}; no other request is in reach either")))
+}
+
+/// Only exact Euclidean distances guarantee that no detour is quicker than the direct way.
+fn direct_is_quickest(instance: &Instance) -> bool {
+    instance.metric == Metric::Euclidean(Rounding::Exact)
 }
 
 /// Drives a vehicle that serves nothing but `request`.

@@ -90,11 +90,13 @@ fn neighbour(
     let used: Vec<usize> = (0..plan.routes.len()).filter(|&index| !plan.routes[index].is_empty()).collect();
     let smallest = *used.iter().min_by_key(|&&index| plan.routes[index].end())?;
     let from = if sheds && rng.random() { smallest } else { *used.choose(rng)? };
-    let to = match used.len() {
-        _ if opens => (0..plan.routes.len()).filter(|&index| plan.routes[index].is_empty()).choose(rng)?,
-        count => {
-            Some(used[rng.random_range(0..count - 1)]).filter(|&to| to != from).unwrap_or(used[count - 1])
-        }
+    let to = if opens {
+        (0..plan.routes.len()).filter(|&index| plan.routes[index].is_empty()).choose(rng)?
+    } else {
+        // The last route stands in for `from`, so that one draw is uniform over the others.
+        let last = used.len() - 1;
+        let drawn = used[rng.random_range(0..last)];
+        if drawn == from { used[last] } else { drawn }
     };
     let (source, target) = (&plan.routes[from], &plan.routes[to]);
     let (position, load) = any_load(source, rng)?;

@@ -70,7 +70,7 @@ impl Algorithm for TabuAnnealing {
         descend(&mut searcher, &mut plan, &kinds, search);
         let mut best = (judge(&mut searcher, &plan, search), plan);
 
-        let is_selective = instance.problem() == Problem::Spdptw;
+        let is_selective = instance.problem().is_selective();
         let (mut walker, mut idle_restarts) = (Walker::new(self.tabu_size, is_selective), 0);
         loop {
             let (mut current, mut heat, mut idle) = (best.clone(), self.temperature, 0);
