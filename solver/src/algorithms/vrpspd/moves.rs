@@ -2,7 +2,7 @@
 
 use arrayvec::ArrayVec;
 
-use super::route::{Route, Stretch, Vicinity, is_feasible};
+use super::route::{Route, Stop, Stretch, Vicinity, is_feasible};
 use crate::Instance;
 use crate::algorithms::parts::{Distances, Slack};
 
@@ -196,9 +196,26 @@ impl<'r, Allows: Fn(&Move) -> bool> Scan<'_, 'r, Allows> {
         }
     }
 
+    /// Whether joining an edge's two ends to `ends` saves too little, with `saved`, on every edge along these stops.
+    /// Nearly always it does, and this loop has no branch. It says no unless the distances are a symmetric table.
+    #[inline(always)]
+    fn rules_out(&self, ends: [usize; 2], saved: f64, stretches: [&[Stop]; 2]) -> bool {
+        let [Some(first), Some(last)] = ends.map(|node| self.distances.symmetric_row(node)) else {
+            return false;
+        };
+        let limit = self.bound + saved + self.distances.noise / 2.0;
+        let pays =
+            |any: bool, edge: &[Stop]| any | (first[edge[0].node] + last[edge[1].node] - edge[0].leg < limit);
+        !stretches.iter().any(|stops| stops.windows(2).fold(false, pays))
+    }
+
     fn two_opt(&mut self, a: &'r Route) {
         let (d, stops) = (self.distances, &a.stops);
         for i in 1..a.end() {
+            let (ends, cut) = ([stops[i - 1].node, stops[i].node], stops[i - 1].leg);
+            if self.rules_out(ends, cut, [&stops[i + 1..], &[]]) {
+                continue;
+            }
             for j in i + 1..a.end() {
                 let (first, last) = (&stops[i], &stops[j]);
                 let inside = (last.backward - first.backward) - (last.forward - first.forward);
@@ -218,6 +235,9 @@ impl<'r, Allows: Fn(&Move) -> bool> Scan<'_, 'r, Allows> {
         for (i, past) in (1..a.end()).flat_map(|i| (i + 1..=a.end().min(i + 3)).map(move |past| (i, past))) {
             let (first, last) = (stops[i].node, stops[past - 1].node);
             let saved = stops[i - 1].leg + stops[past - 1].leg - d.get(stops[i - 1].node, stops[past].node);
+            if self.rules_out([first, last], saved, [&stops[..i], &stops[past..]]) {
+                continue;
+            }
             for (edge, to) in stops.windows(2).enumerate() {
                 let change = d.towards(to[0].node, first) + d.get(last, to[1].node) - to[0].leg - saved;
                 if change < self.bound && edge + 1 < i {
