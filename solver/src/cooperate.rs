@@ -58,7 +58,7 @@ impl Cooperation {
             Some((check(&task.instance, &solution).ok()?, solution))
         };
         if let Some(solution) = self.rounds.conclude(self.tasks.iter().enumerate().map(scored).collect()) {
-            self.outcome.offer(&self.instance, solution, || seconds);
+            self.outcome.offer(&self.instance, &solution, || seconds);
         }
         self.begin_round();
     }
@@ -85,15 +85,14 @@ impl Cooperation {
                 .map(|limit| (iterations_at(limit, to) - iterations_at(limit, from)).max(1)),
             ..self.budget
         };
-        let mut params = self.params.clone();
-        params.extend(round.params);
-        for (part, initial) in round.starts {
-            let is_part = part.is_some();
+        for start in round.starts {
+            let (is_part, mut params) = (start.part.is_some(), self.params.clone());
+            params.extend(start.params());
             self.tasks.push(Task {
-                instance: part.unwrap_or_else(|| self.instance.clone()),
+                instance: start.part.unwrap_or_else(|| self.instance.clone()),
                 is_part,
-                params: params.clone(),
-                initial,
+                params,
+                initial: start.initial,
                 seed: self.rng.random::<u32>().into(),
                 budget: if is_part { Budget { target: None, target_routes: None, ..budget } } else { budget },
             });
@@ -130,7 +129,7 @@ impl Solver {
             outcome.offer(&instance, initial, || 0.0);
         }
         let mut cooperation = Cooperation {
-            rounds: Rounds::new(instance.clone(), &budget, starts.max(1) as usize, initial),
+            rounds: Rounds::new(instance.clone(), self.params(), &budget, starts.max(1) as usize, initial),
             instance,
             params: self.params().clone(),
             budget,
@@ -227,5 +226,76 @@ mod tests {
         }
         assert!(had_parts);
         assert_eq!(cooperation.outcome().solution, start.solution);
+    }
+
+    /// Runs every task, and returns the outcome and each round's tasks.
+    fn watch(instance: Instance, steps: u64, starts: u32) -> (Outcome, Vec<Vec<Task>>) {
+        let mut cooperation =
+            solver().cooperate(Arc::new(instance), 1, Budget::iterations(steps), starts, None).unwrap();
+        let mut rounds = Vec::new();
+        while !cooperation.tasks().is_empty() {
+            let run = |task: &Task| {
+                let options = RunOptions { initial: task.initial.as_deref(), ..task.budget.into() };
+                let solver = registry::find(registry::DEFAULT).unwrap().configure(&task.params).unwrap();
+                solver.run_with(&task.instance, task.seed, options).unwrap().solution
+            };
+            let solutions = Vec::from_iter(cooperation.tasks().iter().map(run));
+            rounds.push(cooperation.tasks().to_vec());
+            cooperation.finish_round(&solutions, 0.0);
+        }
+        (cooperation.outcome, rounds)
+    }
+
+    fn has_stage(round: &[Task], stage: &str) -> bool {
+        round.iter().all(|task| task.params["stage"].get(stage).is_some())
+    }
+
+    #[test]
+    fn the_parts_of_a_cooling_cover_the_instance_and_share_its_temperature() {
+        let (_, rounds) = watch(generate::sample(Problem::Cvrp, 400, 1), 4000, 4);
+        assert!(rounds.len() > 3);
+        for round in &rounds[1..] {
+            assert!(has_stage(round, "cooling") && round.iter().all(|task| task.is_part));
+            assert_eq!(round.iter().map(|task| task.instance.customers()).sum::<usize>(), 400);
+            let unit = |task: &Task| task.params["stage"]["cooling"]["unit"].clone();
+            assert!(round.iter().all(|task| unit(task) == unit(&rounds[0][0])));
+        }
+    }
+
+    #[test]
+    fn shedding_in_parts_removes_routes_that_no_start_removes_in_its_first_round() {
+        let instance = generate::sample(Problem::Pdptw, 400, 1);
+        let (outcome, rounds) = watch(instance, 20_000, 4);
+        assert!(has_stage(&rounds[1], "shedding"));
+        let kept = |task: &Task| task.params["stage"]["shedding"]["routes"].as_u64().unwrap() as usize;
+        let mut parts: Vec<&Task> = rounds[1].iter().collect();
+        parts.sort_by_key(|task| Arc::as_ptr(&task.instance));
+        parts.dedup_by_key(|task| Arc::as_ptr(&task.instance));
+        assert!(
+            outcome.refusals == 0 && outcome.score().unwrap().routes <= parts.into_iter().map(kept).sum()
+        );
+    }
+
+    #[test]
+    fn starts_with_time_for_their_own_solutions_recombine_them() {
+        for &problem in Problem::ALL.iter().filter(|problem| !problem.splits_loads()) {
+            let (outcome, rounds) = watch(generate::sample(problem, 20, 2), 12_000, 4);
+            assert!(outcome.refusals == 0 && has_stage(rounds.last().unwrap(), "breeding"), "{problem}");
+        }
+    }
+
+    #[test]
+    fn every_objective_and_the_smallest_instances_can_cooperate() {
+        for (&problem, customers) in Problem::ALL.iter().flat_map(|problem| [(problem, 2), (problem, 90)]) {
+            for objective in [problem.default_objective(), crate::Objective::RoutesThenDistance] {
+                if problem.is_selective() && objective.counts_routes() {
+                    continue;
+                }
+                let instance =
+                    Instance { objective: Some(objective), ..generate::sample(problem, customers, 3) };
+                let (outcome, _) = watch(instance, 1000, 4);
+                assert!(outcome.refusals == 0 && outcome.score().is_some(), "{problem} {customers}");
+            }
+        }
     }
 }

@@ -62,7 +62,8 @@ async fn peer(lab: &Lab, slots: u32) -> Peer {
 
 #[tokio::test(flavor = "multi_thread", worker_threads = 1)]
 async fn a_lost_worker_and_a_killed_coordinator_cost_no_finished_task() {
-    let lab = cooperating(Problem::Vrpspd, "");
+    // Where routes count first, the first round has a task for every start.
+    let lab = cooperating(Problem::Pdptw, "");
     // A peer that never answers holds up the first round.
     let coordinator = lab.coordinate("--lease 1h");
     let mut stuck = peer(&lab, 1).await;

@@ -47,7 +47,9 @@ impl Shared {
 /// Returns the run's record. An error is the coordinator's, and says nothing about the algorithm.
 pub(super) fn drive(run: &Work, shared: &Shared) -> Result<Record> {
     let instance = shared.instance(run.tasks.campaign.entry(run.job().1).hash)?;
+    let before = thread_seconds();
     let (mut cooperation, mut tally) = (begin(run, &instance, shared)?, Tally::default());
+    tally.add_cpu(thread_seconds() - before);
     while !cooperation.tasks().is_empty() {
         let records = do_round(run, cooperation.tasks(), tally.tasks, shared)?;
         tally.add_round(&records);

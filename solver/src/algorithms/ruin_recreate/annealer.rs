@@ -6,7 +6,7 @@ use super::acceptance::{Cooling, ceiling};
 use super::incumbent::Incumbent;
 use super::insertion::Terms;
 use super::network::{Network, typical};
-use super::penalties::PenaltyManager;
+use super::penalties::{PenaltyManager, prize_weight};
 use super::plan::Plan;
 use super::rewire::Rewiring;
 use super::seeds::Seeds;
@@ -35,13 +35,8 @@ pub(super) struct Annealer {
 }
 
 impl Annealer {
-    pub fn new(network: &Network, tuning: &Tuning) -> Self {
+    pub fn new(network: &Network, tuning: &Tuning, unit: f64) -> Self {
         let penalties = PenaltyManager::new(network, tuning);
-        let unit = match network.instance.problem().is_selective() {
-            true => typical(network.requests.iter().map(|request| request.prize)) * penalties.prices().prize,
-            false if network.instance.problem().has_pairs() => network.radius,
-            false => network.spacing().min(network.radius / SPACINGS_PER_RADIUS),
-        };
         Self {
             step: Step::new(network, tuning),
             seeds: Seeds::default(),
@@ -119,5 +114,16 @@ impl Annealer {
             incumbent.consider(plan, search);
         }
         if is_whole && plan.cost(prices) <= ceiling { plan.commit() } else { plan.rollback() }
+    }
+}
+
+/// What a temperature of 1 means in this instance.
+pub(super) fn temperature_unit(network: &Network) -> f64 {
+    match network.instance.problem() {
+        problem if problem.is_selective() => {
+            typical(network.requests.iter().map(|request| request.prize)) * prize_weight(network)
+        }
+        problem if problem.has_pairs() => network.radius,
+        _ => network.spacing().min(network.radius / SPACINGS_PER_RADIUS),
     }
 }

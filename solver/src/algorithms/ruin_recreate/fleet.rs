@@ -1,7 +1,6 @@
 //! Fleet minimisation: dissolve a route, then work its requests back in.
 //!
-//! The annealing goes on with the unserved requests as a cost. Each has a stake that grows for as long as it is
-//! left out, so that the hard ones displace the easy ones, as in guided ejection search.
+//! The annealing goes on with the [`Stakes`] of the unserved requests as a cost, as in guided ejection search.
 
 use rand::Rng;
 
@@ -10,7 +9,7 @@ use super::incumbent::Incumbent;
 use super::insertion::Terms;
 use super::network::Network;
 use super::plan::{Plan, Prices};
-use super::stage::Stage;
+use super::stakes::Stakes;
 use super::step::Step;
 use super::tuning::Tuning;
 use super::variant::Variant;
@@ -22,41 +21,42 @@ const SHARE: f64 = 0.7;
 /// The share of the budget for one route: if it never came within `CLOSE` requests of going, and if it did.
 const PATIENCE: [f64; 2] = [0.2, 0.5];
 const CLOSE: usize = 2;
-/// In units of the distance between neighbours: the temperature, and the least stake.
-const TEMPERATURE: f64 = 0.5;
-const LEAST_STAKE: f64 = 30.0;
-/// What a stake gains in each step that leaves its request out, at the start and the end of a cycle. Slow gains keep
-/// the routes short, which frees time; fast ones shake them up, which suits tight windows.
-const RAISES: [f64; 2] = [0.004, 0.3];
-/// The length of a cycle in steps per request.
-const CYCLE: usize = 1000;
-/// The share of its gains that a stake loses in one step per request.
-const DECAY: f64 = 0.01;
 /// The share of steps that take place beside an unserved request.
-const AIMED: f64 = 0.5;
+const AIMED: f64 = 0.4;
 /// Steps are this much smaller than in the annealing.
-const RUIN_SCALE: f64 = 0.8;
+const RUIN_SCALE: f64 = 0.9;
+
+/// The work on one dissolved route.
+pub(super) struct Attempt {
+    began: f64,
+    fewest_absent: usize,
+}
+
+impl Attempt {
+    pub fn new(progress: f64) -> Self {
+        Self { began: progress, fewest_absent: usize::MAX }
+    }
+
+    /// Whether the rest of the budget is better spent on distance.
+    pub fn is_stuck(&mut self, absent: usize, progress: f64) -> bool {
+        self.fewest_absent = self.fewest_absent.min(absent);
+        progress > SHARE || progress - self.began > PATIENCE[usize::from(self.fewest_absent <= CLOSE)]
+    }
+}
 
 pub(super) struct FleetMinimiser {
     step: Step,
     prices: Prices,
-    unit: f64,
-    stakes: Vec<f64>,
-    raise: f64,
-    is_whole_run: bool,
+    stakes: Stakes,
 }
 
 impl FleetMinimiser {
     /// `prices` must be prohibitive.
-    pub fn new(network: &Network, tuning: &Tuning, prices: Prices) -> Self {
-        let unit = network.spacing();
+    pub fn new(network: &Network, tuning: &Tuning, prices: Prices, stakes: Stakes) -> Self {
         Self {
             step: Step::new(network, &Tuning { removed: RUIN_SCALE * tuning.removed, ..*tuning }),
             prices: Prices { route: 0.0, ..prices },
-            unit,
-            raise: 0.0,
-            stakes: vec![LEAST_STAKE * unit; network.requests.len()],
-            is_whole_run: tuning.stage == Stage::Fleet,
+            stakes,
         }
     }
 
@@ -65,69 +65,86 @@ impl FleetMinimiser {
         &mut self,
         plan: &mut Plan<V>,
         enough: usize,
+        may_give_up: bool,
         incumbent: &mut Incumbent,
         search: &mut Search,
     ) {
-        let (share, patience) = if self.is_whole_run { (1.0, [1.0; 2]) } else { (SHARE, PATIENCE) };
-        let (mut began, mut age, mut fewest_absent) = (0.0, 0, usize::MAX);
+        let mut attempt = Attempt::new(0.0);
         loop {
             if plan.absent.is_empty() {
                 incumbent.report(plan, search);
                 if plan.used.len() <= enough {
                     break;
                 }
+                self.stakes.begin_attempt(idleness(
+                    plan.network.instance,
+                    plan.used.len() - 1,
+                    plan.totals.length / plan.network.speed,
+                ));
                 dissolve_smallest(plan);
                 incumbent.consider(plan, search);
                 plan.commit();
-                (began, age, fewest_absent) = (search.progress(), 0, usize::MAX);
+                attempt = Attempt::new(search.progress());
             }
-            let progress = search.progress();
-            fewest_absent = fewest_absent.min(plan.absent.len());
-            let is_stuck =
-                progress > share || progress - began > patience[usize::from(fewest_absent <= CLOSE)];
-            if (is_stuck && incumbent.best().score.is_some()) || !search.next_iteration() {
+            let is_stuck = attempt.is_stuck(plan.absent.len(), search.progress());
+            if (is_stuck && may_give_up && incumbent.best().score.is_some()) || !search.next_iteration() {
                 break;
             }
             self.try_step(plan, incumbent, search);
-            self.update_stakes(&plan.absent, age);
-            age += 1;
+        }
+        incumbent.report(plan, search);
+    }
+
+    /// Spends the whole budget on the plan's largest `routes` routes, and leaves the plan where that ends.
+    pub fn run_within<V: Variant>(
+        &mut self,
+        plan: &mut Plan<V>,
+        routes: usize,
+        idleness: f64,
+        incumbent: &mut Incumbent,
+        search: &mut Search,
+    ) {
+        while plan.used.len() > routes {
+            dissolve_smallest(plan);
+        }
+        self.stakes.begin_attempt(idleness);
+        plan.max_routes = routes;
+        incumbent.consider(plan, search);
+        plan.commit();
+        while search.next_iteration() {
+            self.try_step(plan, incumbent, search);
         }
         incumbent.report(plan, search);
     }
 
     fn try_step<V: Variant>(&mut self, plan: &mut Plan<V>, incumbent: &mut Incumbent, search: &mut Search) {
-        let rng = &mut search.rng;
-        let ceiling = ceiling(self.cost(plan), TEMPERATURE * self.unit, rng);
-        let seed = if rng.random_bool(AIMED) {
+        let (rng, was_complete) = (&mut search.rng, plan.absent.is_empty());
+        let ceiling = ceiling(self.cost(plan), self.stakes.temperature(), rng);
+        let seed = if !was_complete && rng.random_bool(AIMED) {
             let request = plan.network.requests[plan.absent[rng.random_range(0..plan.absent.len())]];
             if rng.random() { request.first } else { request.last() }
         } else {
             rng.random_range(1..plan.network.sites.len())
         };
-        let terms = Terms { prices: &self.prices, ceiling, stakes: Some(&self.stakes), is_tentative: true };
+        let terms =
+            Terms { prices: &self.prices, ceiling, stakes: Some(self.stakes.values()), is_tentative: true };
         let is_whole = self.step.apply(plan, seed, terms, search) && plan.totals.breaks_no_rule();
-        if is_whole && (plan.absent.is_empty() || self.cost(plan) <= ceiling) {
+        let is_accepted = match (was_complete, plan.absent.is_empty()) {
+            (false, true) => true,
+            (true, false) => false,
+            _ => self.cost(plan) <= ceiling,
+        };
+        if is_whole && is_accepted {
             incumbent.consider(plan, search);
             plan.commit();
         } else {
             plan.rollback();
         }
-    }
-
-    /// `age` counts the steps since a route was dissolved.
-    fn update_stakes(&mut self, absent: &[usize], age: usize) {
-        absent.iter().for_each(|&request| self.stakes[request] += self.raise);
-        if age.is_multiple_of(self.stakes.len()) {
-            let sweep = age / self.stakes.len() % CYCLE;
-            let (least, decay) = (LEAST_STAKE * self.unit, if sweep == 0 && age > 0 { 1.0 } else { DECAY });
-            self.stakes.iter_mut().for_each(|stake| *stake -= decay * (*stake - least));
-            self.raise =
-                self.unit * RAISES[0] * libm::pow(RAISES[1] / RAISES[0], sweep as f64 / CYCLE as f64);
-        }
+        self.stakes.register(&plan.absent, 1);
     }
 
     fn cost<V: Variant>(&self, plan: &Plan<V>) -> f64 {
-        plan.totals.length + plan.absent.iter().map(|&request| self.stakes[request]).sum::<f64>()
+        plan.totals.length + self.stakes.sum(&plan.absent)
     }
 }
 
@@ -138,6 +155,14 @@ pub(super) fn fewest_routes(instance: &Instance) -> usize {
         _ => [out, back],
     });
     (f64::max(out, back) / (instance.vehicle(0).capacity + Slack::of(instance).load)).ceil().max(1.0) as usize
+}
+
+/// The time that this many vehicles would have to spare, over the time that they drive.
+pub(super) fn idleness(instance: &Instance, routes: usize, driving: f64) -> f64 {
+    let (depot, customers) = (&instance.nodes()[0], &instance.nodes()[1..]);
+    let day = (depot.late - depot.early).min(instance.route_limit());
+    let service: f64 = customers.iter().map(|node| node.service).sum();
+    ((routes as f64 * day - service) / driving - 1.0).max(0.0)
 }
 
 fn dissolve_smallest<V: Variant>(plan: &mut Plan<V>) {

@@ -1,13 +1,15 @@
 //! Our own algorithm: annealed string removals inside a small population.
 //!
 //! `engine` has the outline of a run. A `step` ruins and recreates a `plan`, which can undo it; the
-//! `annealer` repeats steps, `fleet` drives down the number of routes, and the `population` is recombined.
+//! `annealer` repeats steps, `fleet` drives down the number of routes, and `evolution` recombines a population.
+//! `rounds` divides such a run among cooperating starts.
 
 mod acceptance;
 mod annealer;
 mod crossover;
 mod descent;
 mod engine;
+mod evolution;
 mod fleet;
 mod incumbent;
 mod insertion;
@@ -20,9 +22,11 @@ mod population;
 mod rewire;
 mod rounds;
 mod ruin;
+mod run;
 mod savings;
 mod seeds;
 mod stage;
+mod stakes;
 mod step;
 #[cfg(test)]
 mod tests;
@@ -50,8 +54,6 @@ pub(super) struct RuinRecreate {
     population: usize,
     simd: Simd,
     stage: Stage,
-    /// Where the stage `cooling` begins and ends, from 0 for hot to 1 for cold.
-    phases: [f64; 2],
 }
 
 impl Default for RuinRecreate {
@@ -63,7 +65,6 @@ impl Default for RuinRecreate {
             population: 30,
             simd: Simd::Auto,
             stage: Stage::Whole,
-            phases: [0.0, 1.0],
         }
     }
 }
@@ -71,7 +72,7 @@ impl Default for RuinRecreate {
 impl Algorithm for RuinRecreate {
     const INFO: Info = Info::new(
         "ruin-recreate",
-        2,
+        3,
         Problem::ALL,
         "pdlab's own, after Christiaens and Vanden Berghe (2020), slack induction by string removals",
     )
@@ -81,9 +82,12 @@ impl Algorithm for RuinRecreate {
         ParamError::within("ruin_scale", self.ruin_scale, 0.1..=20.0)?;
         ParamError::within("temperature_scale", self.temperature_scale, 0.001..=1000.0)?;
         ParamError::within("blink", self.blink, 0.0..=0.5)?;
-        ParamError::within("phases", self.phases[0], 0.0..=1.0)?;
-        ParamError::within("phases", self.phases[1], self.phases[0]..=1.0)?;
+        self.stage.validate()?;
         ParamError::within("population", self.population, 1..=1000)
+    }
+
+    fn admits(&self, instance: &Instance) -> Result<(), String> {
+        self.stage.admits(instance)
     }
 
     fn solve(&self, instance: &Instance, search: &mut Search) {
@@ -96,6 +100,6 @@ impl Algorithm for RuinRecreate {
             (true, false, true) => engine::solve::<OptionalPairs>,
             (true, true, true) => engine::solve::<OptionalWithWindows>,
         };
-        solve(instance, Tuning::new(instance, self), search);
+        solve(instance, Tuning::new(instance, self), &self.stage, search);
     }
 }

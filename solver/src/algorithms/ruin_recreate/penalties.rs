@@ -9,10 +9,9 @@ use super::tuning::Tuning;
 const FIRST_OVERLOAD: f64 = 20.0;
 const LEAST_OVERLOAD: f64 = 0.1;
 const MOST_OVERLOAD: f64 = 1e6;
-/// With more than few requests, the price of excess load adapts more slowly, and with more than many it stays above
-/// its first value. A step there sees too little of the solution to repair what a low price lets in.
+/// Unless the instance is small, the price of excess load stays above its first value, and with more requests than
+/// this it adapts more slowly.
 const FEW_REQUESTS: f64 = 100.0;
-const MANY_REQUESTS: usize = 200;
 /// The price of overtime at first, at least and at most, per unit of distance that could be driven in it.
 const OVERTIME: [f64; 3] = [100.0, 0.01, 1e4];
 /// Where routes count first, one costs this many of the longest round trips.
@@ -68,24 +67,20 @@ impl PenaltyManager {
             .max(network.typical_load);
         let capacity_worth = 2.0 * radius / truckload;
         let route = ROUTE * f64::from(round_trips.iter().copied().fold(0.0, f32::max)).max(*radius);
-        let mean_prize = typical(requests.iter().map(|request| request.prize));
         let [overtime, time_range @ ..] = OVERTIME.map(|price| price * network.speed);
         let prices = Prices {
             overload: FIRST_OVERLOAD * capacity_worth,
             overtime,
             peak: 0.0,
             haul: 0.0,
-            prize: if objective.breaks_ties_by_distance() {
-                DOMINANT_PRIZE * radius / mean_prize
-            } else {
-                1.0
-            },
+            prize: prize_weight(network),
             route: if objective.counts_routes() { route } else { 0.0 },
             absence: 2.0 * route + if arcs.closes_any() { CLOSED_ARCS * arcs.closed_length } else { 0.0 },
         };
-        let pace = (FEW_REQUESTS / requests.len() as f64).min(1.0);
-        let least_overload =
-            if requests.len() > MANY_REQUESTS { prices.overload } else { LEAST_OVERLOAD * capacity_worth };
+        let (least_overload, pace) = match tuning.is_small {
+            true => (LEAST_OVERLOAD * capacity_worth, 1.0),
+            false => (prices.overload, (FEW_REQUESTS / requests.len() as f64).min(1.0)),
+        };
         Self {
             prices,
             load: Control {
@@ -153,5 +148,15 @@ impl PenaltyManager {
         let steps = std::mem::take(&mut self.steps);
         self.load.adapt(&mut self.prices.overload, self.feasible_share, steps);
         self.time.adapt(&mut self.prices.overtime, self.feasible_share, steps);
+    }
+}
+
+/// What a unit of prize is worth in distance.
+pub(super) fn prize_weight(network: &Network) -> f64 {
+    match network.instance.objective().breaks_ties_by_distance() {
+        true => {
+            DOMINANT_PRIZE * network.radius / typical(network.requests.iter().map(|request| request.prize))
+        }
+        false => 1.0,
     }
 }

@@ -2,27 +2,27 @@
 
 use rand::Rng;
 
-use super::network::Network;
-use super::plan::Snapshot;
 use super::tuning::Tuning;
-use crate::{Objective, Random};
+use crate::{Instance, Objective, Random, Score};
 
 /// The broken-pairs distance within which two members compete at first, with and without a wish for variety.
 const WIDE_SPACING: f64 = 0.3;
 const NARROW_SPACING: f64 = 0.15;
 
-pub(super) struct Population {
-    members: Vec<Member>,
+pub(super) struct Population<S> {
+    members: Vec<Member<S>>,
+    order: Objective,
     size: usize,
     spacing: f64,
 }
 
-struct Member {
-    solution: Snapshot,
+struct Member<S> {
+    solution: S,
+    score: Score,
     successors: Vec<usize>,
 }
 
-impl Member {
+impl<S> Member<S> {
     /// The share of nodes whose next visit is not beside them in `other`.
     fn distance(&self, other: &Self) -> f64 {
         let is_broken = |&(node, &next): &(usize, &usize)| {
@@ -34,10 +34,11 @@ impl Member {
     }
 }
 
-impl Population {
-    pub fn new(size: usize, tuning: &Tuning) -> Self {
+impl<S> Population<S> {
+    pub fn new(size: usize, tuning: &Tuning, instance: &Instance) -> Self {
         Self {
             members: Vec::new(),
+            order: instance.objective(),
             size,
             spacing: if tuning.seeks_variety { WIDE_SPACING } else { NARROW_SPACING },
         }
@@ -52,31 +53,25 @@ impl Population {
     }
 
     /// Two different members.
-    pub fn select(&self, rng: &mut Random) -> [&Snapshot; 2] {
+    pub fn select(&self, rng: &mut Random) -> [&S; 2] {
         let host = rng.random_range(0..self.members.len());
         let donor = (host + rng.random_range(1..self.members.len())) % self.members.len();
         [host, donor].map(|member| &self.members[member].solution)
     }
 
     /// Adds a feasible solution. The spacing shrinks with `left`, the share of the evolution that is to come.
-    pub fn add(&mut self, solution: &Snapshot, network: &Network, left: f64) {
-        if solution.score.is_some() {
-            let successors = solution.successors(network.sites.len());
-            self.members.push(Member { solution: solution.clone(), successors });
-        }
+    pub fn add(&mut self, solution: S, score: Score, successors: Vec<usize>, left: f64) {
+        self.members.push(Member { solution, score, successors });
         if self.members.len() > self.size {
-            self.cull(left * self.spacing, network.instance.objective());
+            self.cull(left * self.spacing);
         }
     }
 
     /// Drops the worse of the newest member and the closest other, if they are within `spacing`; else the worst of all.
-    fn cull(&mut self, spacing: f64, order: Objective) {
+    fn cull(&mut self, spacing: f64) {
         let members = &mut self.members;
         let newest = members.len() - 1;
-        let by_score = |&a: &usize, &b: &usize| match (members[a].solution.score, members[b].solution.score) {
-            (Some(a), Some(b)) => order.compare(&a, &b),
-            _ => std::cmp::Ordering::Equal,
-        };
+        let by_score = |&a: &usize, &b: &usize| self.order.compare(&members[a].score, &members[b].score);
         let closest = (0..newest)
             .map(|other| (members[newest].distance(&members[other]), other))
             .min_by(|a, b| a.0.total_cmp(&b.0));

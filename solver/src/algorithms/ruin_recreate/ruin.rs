@@ -13,6 +13,9 @@ use crate::algorithms::parts::IndexSet;
 const FEW_ROUTES: usize = 3;
 /// The chance that the spared middle of a split string grows by another visit.
 const SPARE_MORE: f64 = 0.7;
+/// The chance that a ruin for an unserved pair takes a string near each of its ends, and the factor on their length.
+const BOTH_ENDS: f64 = 0.7;
+const SHORTER: f64 = 0.4;
 
 pub(super) struct StringRemoval {
     removed: f64,
@@ -38,6 +41,12 @@ impl StringRemoval {
         let most_strings = (4.0 * self.removed / (1.0 + longest) - 1.0).max(1.0);
         let mut strings = (1.0 + rng.random::<f64>() * most_strings) as usize;
         let revisits = plan.used.len() < FEW_ROUTES || rng.random_bool(self.revisit);
+        let request = network.requests[network.sites[seed].request];
+        // An unserved pair needs room at both ends in one route.
+        let is_unserved_pair = V::PAIRS && !V::SELECTIVE && plan.tour_of_node(seed).is_none();
+        let mate =
+            (is_unserved_pair && rng.random_bool(BOTH_ENDS)).then(|| request.first + request.last() - seed);
+        let longest = if mate.is_some() { (longest * SHORTER).max(1.0) } else { longest };
 
         for &node in network.near(seed) {
             let node = node as usize;
@@ -57,6 +66,13 @@ impl StringRemoval {
             };
             for stop in draw_string(stops, place, longest, rng) {
                 pool.requests.set(network.sites[stop.node].request, true);
+            }
+            if let Some(mate) = mate {
+                let ranked = stops.iter().map(|stop| network.remoteness(mate, stop.node)).zip(0..);
+                let closest = ranked.min_by(|a, b| a.0.total_cmp(&b.0)).map_or(place, |(_, place)| place);
+                for stop in draw_string(stops, closest, longest, rng) {
+                    pool.requests.set(network.sites[stop.node].request, true);
+                }
             }
             strings -= 1;
             if strings == 0 {

@@ -1,5 +1,5 @@
 use crate::algorithms::testing::{run, skewed};
-use crate::{Budget, Problem, generate};
+use crate::{Budget, Problem, generate, registry};
 
 #[test]
 fn every_instruction_set_gives_the_same_solution() {
@@ -30,4 +30,27 @@ fn a_large_instance_gets_full_routes_from_its_construction_alone() {
     let instance = generate::sample(Problem::Cvrp, 5000, 1);
     let routes = run("ruin-recreate", "{}", &instance, 1, Budget::iterations(1)).score().unwrap().routes;
     assert!(routes <= super::fleet::fewest_routes(&instance) * 11 / 10, "{routes}");
+}
+
+#[test]
+fn a_stage_that_does_not_fit_its_instance_is_refused() {
+    let refusal = |problem: Problem, stage: &str| {
+        let params = serde_json::from_str(&format!(r#"{{"stage": {stage}}}"#)).unwrap();
+        let solver =
+            registry::find("ruin-recreate").unwrap().configure(&params).map_err(|error| error.to_string())?;
+        let instance = generate::sample(problem, 4, 1);
+        solver.run(&instance, 1, Budget::iterations(10)).map(drop).map_err(|error| error.to_string())
+    };
+    let shedding = r#"{"shedding": {"routes": 1, "gains": [0], "raise": 0, "idleness": 0, "unit": 1}}"#;
+    for (problem, stage, cause) in [
+        (Problem::Pdptw, shedding, "one gain per request"),
+        (Problem::Cvrp, shedding, "counts routes"),
+        (Problem::Cvrp, r#"{"breeding": {"donor": [[1, 2, 99]]}}"#, "donor"),
+        (Problem::Mpdpsl, r#"{"breeding": {"donor": []}}"#, "split loads"),
+        (Problem::Cvrp, r#"{"cooling": {"phases": [0.5, 0.2], "unit": 1}}"#, "stage"),
+        (Problem::Cvrp, r#"{"cooling": {"phases": [0, 1], "unit": 0}}"#, "stage"),
+    ] {
+        let message = refusal(problem, stage).unwrap_err();
+        assert!(message.contains(cause), "{stage}: {message}");
+    }
 }

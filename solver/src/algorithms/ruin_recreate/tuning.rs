@@ -5,8 +5,10 @@ use super::lanes::Simd;
 use super::stage::Stage;
 use crate::Instance;
 
-/// Up to this many customers, guidance and local annealing only draw the population into one basin.
-const SMALL: usize = 100;
+/// Up to this many customers, savings and guidance only draw the search into one basin.
+const SMALL: usize = 250;
+/// Up to this many, so does annealing a child only around its seams.
+const TINY: usize = 100;
 
 /// Temperatures are in the unit that the annealer derives from the instance.
 #[derive(Clone, Copy)]
@@ -22,6 +24,9 @@ pub(super) struct Tuning {
     pub cold: f64,
     /// The share of steps that the penalties try to keep feasible.
     pub feasible_share: f64,
+    /// Whether it starts by insertion and lets the price of excess load fall. In a larger instance, a step sees too
+    /// little of the solution to repair what a low price lets in.
+    pub is_small: bool,
     /// The share of routes that may break a priced rule when an annealing starts.
     pub leeway: f64,
     /// What a hot annealing charges for a route's highest load, as a share of what capacity is worth: the same on
@@ -54,11 +59,14 @@ pub(super) struct Tuning {
     pub blink: f64,
     pub population: usize,
     pub simd: Simd,
-    pub stage: Stage,
-    pub phases: [f64; 2],
 }
 
 impl Tuning {
+    /// The steps per request that a member of the first generation needs.
+    pub fn founder_sweeps(&self, requests: usize) -> f64 {
+        self.founder_steps.max(self.founder_growth * requests as f64)
+    }
+
     pub fn new(instance: &Instance, params: &RuinRecreate) -> Self {
         let problem = instance.problem();
         let base = Self {
@@ -69,6 +77,7 @@ impl Tuning {
             warm: 0.05,
             cold: 0.005,
             feasible_share: 0.3,
+            is_small: false,
             leeway: 0.0,
             peak_guide: 0.0,
             haul_guide: 0.0,
@@ -86,8 +95,6 @@ impl Tuning {
             blink: params.blink,
             population: params.population,
             simd: params.simd,
-            stage: params.stage,
-            phases: params.phases,
         };
         let depot_loads = Self {
             rewire: 0.1,
@@ -103,8 +110,22 @@ impl Tuning {
             ..base
         };
         let tuned = match (problem.has_pairs(), problem.has_windows(), problem.is_selective()) {
-            (false, false, _) if instance.customers() <= SMALL && params.stage == Stage::Whole => {
-                Self { feasible_share: 0.5, leeway: 0.25, warm: 0.45, seam_steps: 0.0, ..depot_loads }
+            (false, false, _)
+                if instance.customers() <= SMALL && !matches!(params.stage, Stage::Cooling { .. }) =>
+            {
+                let small = Self {
+                    feasible_share: 0.5,
+                    leeway: 0.25,
+                    is_small: true,
+                    founder_growth: 0.0,
+                    smallest_population: 3,
+                    ..depot_loads
+                };
+                if instance.customers() <= TINY {
+                    Self { warm: 0.45, seam_steps: 0.0, ..small }
+                } else {
+                    small
+                }
             }
             (false, false, _) => Self {
                 feasible_share: 0.5,
@@ -125,7 +146,8 @@ impl Tuning {
                 cold: 0.01,
                 founder_growth: 2.0,
                 seam_steps: 60.0,
-                scan_all: 128,
+                scan_all: 24,
+                near_nodes: 16,
                 ..base
             },
             (true, false, true) => Self {

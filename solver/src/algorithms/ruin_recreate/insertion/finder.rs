@@ -3,7 +3,7 @@
 use super::exact::{ExactFinder, Query};
 use super::memo::Memo;
 use super::placement::{Blinker, Buffers, FindPlacement};
-use crate::algorithms::parts::IndexSet;
+use super::shortlist::Shortlist;
 use crate::algorithms::ruin_recreate::lanes::Dispatcher;
 use crate::algorithms::ruin_recreate::network::Network;
 use crate::algorithms::ruin_recreate::plan::{Placement, Plan, Prices, Summary};
@@ -30,12 +30,11 @@ pub(super) struct Finder {
     pub blink: f64,
     pub buffers: Buffers,
     /// The routes to search, as of the last [`Self::list_tours`].
-    pub tours: Vec<usize>,
+    pub shortlist: Shortlist,
     /// What the exact search charges for a closed arc.
     pub closed_cost: f64,
     scan_all: usize,
     near_nodes: usize,
-    listed: IndexSet,
     exact: ExactFinder,
     memo: Memo,
 }
@@ -48,11 +47,10 @@ impl Finder {
             dispatcher: Dispatcher::new(tuning.simd),
             blink: tuning.blink,
             buffers: Buffers::default(),
-            tours: Vec::new(),
+            shortlist: Shortlist::default(),
             closed_cost: network.arcs.closed_length,
             scan_all: tuning.scan_all,
             near_nodes: tuning.near_nodes,
-            listed: IndexSet::default(),
             exact: ExactFinder::default(),
             memo: Memo::new(remembered),
         }
@@ -88,7 +86,7 @@ impl Finder {
         rng: &mut Random,
     ) -> Option<Placement> {
         let request = &plan.network.requests[insertion.request];
-        self.list_tours(plan, request, insertion.ruined_only);
+        self.list_tours(plan, request, insertion.ruined_only, &[]);
         if plan.network.arcs.is_irregular {
             return self.find_exactly(plan, insertion, rng);
         }
@@ -96,7 +94,7 @@ impl Finder {
             plan,
             prices: insertion.prices,
             request,
-            tours: &self.tours,
+            tours: self.shortlist.tours(),
             bound: insertion.bound as f32,
             buffers: &mut self.buffers,
             floors: self.memo.of(insertion.request),
@@ -115,33 +113,44 @@ impl Finder {
         let (request, blinker) = (&plan.network.requests[request], Blinker::new(rng, self.blink));
         self.exact.find(
             plan,
-            &self.tours,
+            self.shortlist.tours(),
             Query { request, prices, closed_cost: self.closed_cost, bound, blinker },
         )
     }
 
-    /// Lists the routes worth a search. The ruined ones lead, since they soonest give a tight bound.
-    pub fn list_tours<V: Variant>(&mut self, plan: &Plan<V>, request: &Request, ruined_only: bool) {
-        let (list, has_ruined) = (&mut self.tours, plan.touched.len() <= MOST_RUINED);
-        list.clear();
-        if has_ruined {
-            list.extend(plan.touched.iter().filter(|&&tour| plan.used.contains(tour)));
+    /// Lists the routes worth a search, except the `barred`. The ruined ones lead, since they soonest give a tight bound.
+    pub fn list_tours<V: Variant>(
+        &mut self,
+        plan: &Plan<V>,
+        request: &Request,
+        ruined_only: bool,
+        barred: &[usize],
+    ) {
+        let (list, none) = (&mut self.shortlist, plan.tours.len());
+        list.reset(none);
+        list.bar(barred);
+        if plan.touched.len() <= MOST_RUINED {
+            list.extend(plan.touched.iter().copied().filter(|&tour| plan.used.contains(tour)));
         }
-        let is_new = |tour: usize| !(has_ruined && plan.touched.contains(tour));
         if !ruined_only && plan.used.len() <= self.scan_all {
-            list.extend(plan.used.iter().filter(|&&tour| is_new(tour)));
+            list.extend(plan.used.iter().copied());
         } else if !ruined_only {
-            self.listed.clear();
             for node in request.nodes() {
-                let near =
-                    plan.network.near(node).iter().filter_map(|&near| plan.tour_of_node(near as usize));
-                near.take(self.near_nodes).for_each(|tour| self.listed.set(tour, true));
+                let mut served = 0;
+                let near = plan
+                    .network
+                    .near(node)
+                    .iter()
+                    .map(|&near| plan.tour_of_node(near as usize).unwrap_or(none));
+                list.extend(near.take_while(|&tour| {
+                    served += usize::from(tour != none);
+                    served <= self.near_nodes
+                }));
             }
-            list.extend(self.listed.iter().filter(|&&tour| is_new(tour)));
         }
         if plan.used.len() < plan.max_routes {
             let distinct = if plan.network.instance.has_mixed_fleet() { plan.idle.len() } else { 1 };
-            list.extend(plan.idle.iter().take(distinct));
+            list.extend(plan.idle.iter().copied().take(distinct));
         }
     }
 }

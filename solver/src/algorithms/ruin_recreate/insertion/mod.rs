@@ -4,8 +4,10 @@ mod exact;
 mod finder;
 mod memo;
 mod order;
+mod pieces;
 mod placement;
 mod scan;
+mod shortlist;
 mod split;
 
 use rand::Rng;
@@ -99,7 +101,7 @@ impl Inserter {
                 request,
                 prices,
                 bound,
-                ruined_only: V::SELECTIVE && !is_daring && rank >= pool.removed,
+                ruined_only: (V::SELECTIVE || terms.stakes.is_some()) && !is_daring && rank >= pool.removed,
             };
             let inserted = match V::SPLITS {
                 true => splitter.insert(plan, request, bound, finder, search),

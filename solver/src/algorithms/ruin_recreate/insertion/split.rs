@@ -1,56 +1,37 @@
 //! Inserts a load that may be split: whole, in two pieces, or piece by piece.
 
 use pulp::Simd;
-use rand::Rng;
 
 use super::finder::Finder;
+use super::pieces::{Piece, Pieces};
 use super::placement::{Blinker, Buffers, reach};
 use super::scan::{Demand, scan};
 use crate::algorithms::ruin_recreate::lanes::{BLOCK, at_most};
-use crate::algorithms::ruin_recreate::plan::{LENIENCE, Placement, Plan};
+use crate::algorithms::ruin_recreate::plan::{Placement, Plan};
 use crate::algorithms::ruin_recreate::variant::Variant;
 use crate::{Random, Request, Search};
 
-/// Only this many of the cheapest pieces are combined.
-const COMBINED: usize = 24;
 /// No piece is smaller than this share of what is left to carry.
-const SMALLEST_PIECE: f32 = 0.05;
+const SMALLEST_PIECE: f32 = 0.15;
 
-/// A way to carry part of a load.
-#[derive(Clone, Copy)]
-pub(super) struct Piece {
-    placement: Placement,
-    amount: f32,
-    /// Whether it rides on to a delivery that the route already makes.
-    joins: bool,
-}
-
-impl Piece {
-    fn overlaps(&self, other: &Self) -> bool {
-        let (a, b) = (&self.placement, &other.placement);
-        a.tour == b.tour && a.edges[0] <= b.edges[1] && b.edges[0] <= a.edges[1]
-    }
-}
-
-/// Lists the pieces that cost less than carrying `request` whole, and returns the best way to do that.
+/// Lists the ways to carry `request`, whole or in part.
 struct FindPieces<'a, 'i, V> {
     plan: &'a Plan<'i, V>,
     request: &'a Request,
     tours: &'a [usize],
     /// Whether some of the load is in the routes already.
     started: bool,
-    bound: f32,
     buffers: &'a mut Buffers,
-    pieces: &'a mut Vec<Piece>,
+    pieces: &'a mut Pieces,
     blinker: Blinker<'a>,
 }
 
 impl<V: Variant> pulp::WithSimd for FindPieces<'_, '_, V> {
-    type Output = Option<Piece>;
+    type Output = ();
 
     #[inline(always)]
-    fn with_simd<S: Simd>(mut self, simd: S) -> Option<Piece> {
-        let (plan, network, mut whole) = (self.plan, self.plan.network, None);
+    fn with_simd<S: Simd>(mut self, simd: S) {
+        let (plan, network) = (self.plan, self.plan.network);
         let (pickup, delivery) =
             (&plan.network.sites[self.request.first], &plan.network.sites[self.request.last()]);
         let (direct, all) =
@@ -59,7 +40,7 @@ impl<V: Variant> pulp::WithSimd for FindPieces<'_, '_, V> {
         let Buffers { first, second } = self.buffers;
         for &index in self.tours {
             let tour = &plan.tours[index];
-            let mut bound = self.bound;
+            let mut bound = self.pieces.limit(all);
             if !network.arcs.has_own_times {
                 bound = bound.min(reach(network, tour, pickup.service + delivery.service));
             }
@@ -81,8 +62,16 @@ impl<V: Variant> pulp::WithSimd for FindPieces<'_, '_, V> {
                 }
             }
             for (block_index, (block, up)) in tour.blocks.iter().zip(first.iter()).enumerate() {
-                let mut candidates =
-                    at_most(&up.cost, if network.arcs.is_irregular { f32::MAX } else { bound.min(f32::MAX) });
+                let mut excess = [0.0; BLOCK];
+                for (lane, excess) in excess.iter_mut().enumerate() {
+                    let limit = if network.arcs.is_irregular {
+                        f32::MAX
+                    } else {
+                        self.pieces.limit(block.room[lane])
+                    };
+                    *excess = up.cost[lane] - limit;
+                }
+                let mut candidates = at_most(&excess, 0.0);
                 while candidates != 0 {
                     let lane = candidates.trailing_zeros() as usize % BLOCK;
                     candidates &= candidates - 1;
@@ -91,20 +80,12 @@ impl<V: Variant> pulp::WithSimd for FindPieces<'_, '_, V> {
                     let adjacent = up.inbound[lane] + direct + down.outbound[lane] - block.leg[lane];
                     let mut cost = if down.cost[lane].is_finite() { adjacent } else { f32::INFINITY };
                     // A longer ride carries no more, so it must be cheaper to be of use.
-                    let mut to_beat = bound;
+                    let mut to_beat = bound.min(self.pieces.limit(amount));
                     loop {
                         if cost < to_beat && !self.blinker.blinks() {
                             to_beat = cost;
-                            let piece = Piece {
-                                placement: Placement { cost, tour: index, edges: [start, end] },
-                                amount,
-                                joins,
-                            };
-                            if amount >= all {
-                                (bound, self.bound, whole) = (cost, cost, Some(piece));
-                            } else {
-                                self.pieces.push(piece);
-                            }
+                            let placement = Placement { cost, tour: index, edges: [start, end] };
+                            self.pieces.add(Piece { placement, amount, joins });
                         }
                         if joins || end + 1 == tour.edges() || up.cost[lane] + least_delivery >= to_beat {
                             break;
@@ -118,18 +99,18 @@ impl<V: Variant> pulp::WithSimd for FindPieces<'_, '_, V> {
                         if amount < smallest {
                             break;
                         }
+                        to_beat = to_beat.min(self.pieces.limit(amount));
                         cost = up.cost[lane] + second[end / BLOCK].cost[end % BLOCK];
                     }
                 }
             }
         }
-        whole
     }
 }
 
 #[derive(Default)]
 pub(super) struct Splitter {
-    pieces: Vec<Piece>,
+    pieces: Pieces,
     /// The routes in which exact arithmetic has refused a piece of this request.
     refused: Vec<usize>,
 }
@@ -175,43 +156,18 @@ impl Splitter {
         finder: &mut Finder,
         rng: &mut Random,
     ) -> Option<Piece> {
-        finder.list_tours(plan, portion, false);
-        finder.tours.retain(|tour| !self.refused.contains(tour));
-        self.pieces.clear();
-        let whole = finder.dispatcher.run(FindPieces {
+        finder.list_tours(plan, portion, false, &self.refused);
+        self.pieces.begin(portion.quantity as f32, bound as f32);
+        finder.dispatcher.run(FindPieces {
             plan,
             request: portion,
-            tours: &finder.tours,
+            tours: finder.shortlist.tours(),
             started,
-            bound: bound as f32,
             buffers: &mut finder.buffers,
             pieces: &mut self.pieces,
             blinker: Blinker::new(rng, finder.blink),
         });
-        let mut to_beat = whole.map_or(f32::INFINITY, |piece| piece.placement.cost);
-        self.pieces.retain(|piece| piece.placement.cost < to_beat);
-        let per_unit = |piece: &Piece| piece.placement.cost / piece.amount;
-        let thriftiest =
-            self.pieces.iter().chain(&whole).min_by(|a, b| per_unit(a).total_cmp(&per_unit(b))).copied();
-
-        self.pieces.sort_unstable_by_key(|piece| {
-            (piece.placement.cost.max(0.0).to_bits(), piece.placement.tour, piece.placement.edges)
-        });
-        let (cheapest, all) =
-            (&self.pieces[..self.pieces.len().min(COMBINED)], (portion.quantity * (1.0 - LENIENCE)) as f32);
-        let mut pair = None;
-        for (rank, a) in cheapest.iter().enumerate() {
-            for b in cheapest[rank + 1..].iter().take_while(|b| a.placement.cost + b.placement.cost < to_beat)
-            {
-                if a.amount + b.amount >= all && !a.overlaps(b) {
-                    pair = Some([*a, *b]);
-                    break;
-                }
-            }
-            to_beat = pair.map_or(to_beat, |[a, b]| a.placement.cost + b.placement.cost);
-        }
-        // The piece that goes first is filled; the other is found again for what is left.
-        pair.map(|pair| pair[rng.random_range(0..2usize)]).or(whole).or(thriftiest)
+        self.pieces.choose(rng)
     }
 }
 

@@ -25,6 +25,8 @@ pub(crate) struct Network<'a> {
     pub arcs: Arcs<'a>,
     pub sites: Vec<Site>,
     pub requests: Vec<Request>,
+    /// Each site's request once more, packed for the cache.
+    pub request_of: Vec<u32>,
     /// Each request's distance from the depot and back, without closed arcs.
     pub round_trips: Vec<f32>,
     /// A typical distance from the depot.
@@ -63,6 +65,7 @@ impl<'a> Network<'a> {
             slack: Slack::of(instance),
             scan_error: if arcs.planar.is_some() { SCAN_ERROR * f64::from(extent) } else { 0.0 },
             neighbours: Neighbours::new(instance),
+            request_of: sites.iter().map(|site| site.request as u32).collect(),
             sites,
             requests,
             arcs,
@@ -78,6 +81,11 @@ impl<'a> Network<'a> {
     /// A shorter list than [`Self::near`], which is not kept.
     pub fn nearest(&self, node: usize, count: usize) -> Box<[u32]> {
         self.neighbours.find(&self.arcs, &self.sites, node, count)
+    }
+
+    /// How far apart two nodes are, in place and time.
+    pub fn remoteness(&self, a: usize, b: usize) -> f64 {
+        self.neighbours.remoteness(&self.arcs, &self.sites[a], &self.sites[b])
     }
 
     /// The excess to pay for when a load passes the capacity by `shortage`.

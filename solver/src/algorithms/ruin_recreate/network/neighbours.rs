@@ -81,7 +81,7 @@ impl Neighbours {
     }
 
     #[inline]
-    fn remoteness(&self, arcs: &Arcs, a: &Site, b: &Site) -> f64 {
+    pub fn remoteness(&self, arcs: &Arcs, a: &Site, b: &Site) -> f64 {
         let one_way = |from: &Site, to: &Site| {
             let length = arcs.length(from.node, to.node);
             let Some(speed) = self.speed else { return length };

@@ -130,7 +130,7 @@ impl<'a, V: Variant> Plan<'a, V> {
     }
 
     pub fn tour_of_node(&self, node: usize) -> Option<usize> {
-        self.tour_of[self.network.sites[node].request].map(|tour| tour as usize)
+        self.tour_of[self.network.request_of[node] as usize].map(|tour| tour as usize)
     }
 
     pub fn cost(&self, prices: &Prices) -> f64 {

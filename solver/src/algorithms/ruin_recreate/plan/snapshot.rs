@@ -2,6 +2,7 @@
 
 use super::Plan;
 use super::tour::Stop;
+use crate::algorithms::ruin_recreate::network::Network;
 use crate::algorithms::ruin_recreate::variant::Variant;
 use crate::{Objective, Route, Score, Solution};
 
@@ -17,6 +18,30 @@ pub(crate) struct Snapshot {
 }
 
 impl Snapshot {
+    pub fn of<V: Variant>(plan: &Plan<V>) -> Self {
+        let mut snapshot = Self::default();
+        snapshot.update(plan, &plan.used);
+        snapshot
+    }
+
+    /// Routes that split no load. The score is not worked out.
+    pub fn of_visits(network: &Network, routes: &[Vec<usize>]) -> Self {
+        let tour = |visits: &Vec<usize>| {
+            let nodes = [&[0], &visits[..], &[0]].concat();
+            let stop = |pair: &[usize]| Stop {
+                node: pair[0],
+                change: network.sites[pair[0]].change,
+                leg: network.arcs.length(pair[0], pair[1]),
+            };
+            if visits.is_empty() {
+                Vec::new()
+            } else {
+                nodes.windows(2).map(stop).chain([Stop::default()]).collect()
+            }
+        };
+        Self { tours: routes.iter().map(tour).collect(), score: None }
+    }
+
     pub fn is_beaten_by(&self, score: &Score, order: Objective) -> bool {
         let margin = DRIFT * score.distance;
         let objective = score.objective - if order.breaks_ties_by_distance() { 0.0 } else { margin };

@@ -1,183 +1,200 @@
 //! How cooperating starts share one search.
 //!
-//! A solution with many routes goes through one long cooling. Each round cuts it into other parts, which are
-//! annealed side by side and joined again. A solution that cannot be cut is searched whole, from the best so far.
+//! Where routes count first, they begin by `shedding` routes. Then they share one long `cooling`, cut into other parts
+//! in each round. If each start has the budget for a good solution of its own, they turn to `breeding` instead.
 
+mod breeding;
+mod cooling;
+mod cutter;
 mod part;
+mod shedding;
 
 use std::sync::Arc;
 
 use serde_json::json;
 
-use super::fleet::fewest_routes;
+use super::RuinRecreate;
+use super::annealer::temperature_unit;
+use super::network::Network;
 use super::stage::Stage;
-use crate::algorithms::parts::{Point, plane};
+use super::tuning::Tuning;
 use crate::entry::Params;
 use crate::{Budget, Instance, Random, Score, Solution};
-use part::Part;
+use breeding::Breeding;
+use cooling::Cooling;
+use cutter::Cutter;
+use shedding::Shedding;
 
-/// A round of the cooling lasts at least this long, so that handing out tasks costs little.
-const SHORTEST_SECONDS: f64 = 0.05;
-const FEWEST_ITERATIONS: f64 = 2000.0;
-const ROUNDS: [f64; 2] = [4.0, 200.0];
+/// Plans need a pace, and must not depend on the machine's.
+const STEPS_PER_SECOND: f64 = 1e5;
+/// The fewest steps of a task: at all, and per node, for its set-up.
+const FEWEST_STEPS: f64 = 500.0;
+const STEPS_PER_NODE: f64 = 5.0;
+const ROUNDS: [f64; 2] = [4.0, 400.0];
+/// Beyond this many rounds, a task also has some steps per start, so that a coordinator can keep up.
+const NEEDED_ROUNDS: f64 = 150.0;
+const STEPS_PER_START: f64 = 60.0;
 /// The first round has time to construct a solution, within this share of the budget.
-const CONSTRUCTION_SECONDS_PER_NODE: f64 = 4e-5;
+const CONSTRUCTION_SECONDS_PER_NODE: f64 = 2e-5;
 const LONGEST_CONSTRUCTION: f64 = 0.3;
-/// Fleet minimisation has this many rounds, of this share of the budget each.
-const FLEET_ROUNDS: usize = 7;
-const FLEET_ROUND: f64 = 0.1;
-/// The share of the budget for a round on a solution that cannot be cut.
-const WHOLE_ROUND: f64 = 0.34;
-/// The last share of the budget, which starts from the best solution and not from the current one.
-const POLISH: f64 = 0.02;
-/// Where a user's solution joins the cooling: warm enough to change, and not so hot that it is forgotten.
-const WARM_PHASE: f64 = 0.5;
-/// The fewest routes of a part, for annealing and for shedding a route, and its fewest nodes.
-const PART_ROUTES: usize = 10;
-const FLEET_PART_ROUTES: usize = 40;
-const PART_NODES: usize = 40;
 
-/// A task's part of the instance, unless it has all of it, and its starting solution.
-type Start = (Option<Arc<Instance>>, Option<Arc<Solution>>);
+/// A task's feasible solution, if it has one.
+pub(crate) type Answer = Option<(Score, Solution)>;
+
+#[derive(Clone)]
+pub(crate) struct Start {
+    /// The task's part of the instance, unless it has all of it.
+    pub part: Option<Arc<Instance>>,
+    pub initial: Option<Arc<Solution>>,
+    stage: Stage,
+}
+
+impl Start {
+    /// What differs from the user's parameters.
+    pub fn params(&self) -> Params {
+        Params::from_iter([("stage".into(), json!(self.stage))])
+    }
+}
 
 pub(crate) struct Round {
     /// The shares of the budget that are spent before and after it.
     pub shares: [f64; 2],
-    /// What differs from the user's parameters.
-    pub params: Params,
     pub starts: Vec<Start>,
 }
 
-pub(crate) struct Rounds {
+/// What every phase needs to know.
+struct Setting {
     instance: Arc<Instance>,
-    places: Vec<Point>,
+    tuning: Tuning,
+    cutter: Cutter,
     starts: usize,
-    /// Shares of the budget: of a round of the cooling, of the first round, and of all that is planned.
-    stretch: f64,
-    opening: f64,
+    /// The steps of one start, roughly.
+    steps: f64,
+    /// The share of the budget that a construction needs.
+    construction: f64,
+    temperature_unit: f64,
+    spacing: f64,
+    speed: f64,
+    /// Whether the search began at a user's solution.
+    is_warm: bool,
+}
+
+impl Setting {
+    /// The share of the budget for a round in this many parts. Short rounds move the borders more often.
+    fn stretch(&self, parts: usize) -> f64 {
+        let nodes = (self.instance.customers() / parts) as f64;
+        let served = (self.steps / (STEPS_PER_START * self.starts as f64)).max(NEEDED_ROUNDS);
+        let rounds = self.steps / FEWEST_STEPS.max(STEPS_PER_NODE * nodes);
+        1.0 / rounds.min(served).clamp(ROUNDS[0], ROUNDS[1])
+    }
+
+    /// Gives every start the same task, on the whole instance.
+    fn for_all(&self, initial: Option<&Solution>, stage: Stage) -> Vec<Start> {
+        vec![Start { part: None, initial: initial.cloned().map(Arc::new), stage }; self.starts]
+    }
+
+    fn winner(&self, answers: impl Iterator<Item = Answer>) -> Option<Solution> {
+        let order = self.instance.objective();
+        answers.flatten().min_by(|a, b| order.compare(&a.0, &b.0)).map(|(_, solution)| solution)
+    }
+}
+
+/// Where a round that begins at `from` ends. A sliver of budget joins the round before it.
+fn end_of(from: f64, share: f64) -> f64 {
+    if from + 1.25 * share > 1.0 { 1.0 } else { from + share }
+}
+
+enum Phase {
+    Construction,
+    Shedding(Shedding),
+    Cooling(Cooling),
+    Breeding(Breeding),
+}
+
+pub(crate) struct Rounds {
+    setting: Setting,
+    phase: Phase,
     spent: f64,
-    fleet_rounds: usize,
-    first_phase: f64,
-    /// The share of the budget at which the cooling began.
-    cooling_from: Option<f64>,
-    current: Option<Arc<Solution>>,
-    /// This round's parts. Task `k` has part `k` modulo their number.
-    parts: Vec<Part>,
 }
 
 impl Rounds {
-    pub fn new(instance: Arc<Instance>, budget: &Budget, starts: usize, initial: Option<&Solution>) -> Self {
+    pub fn new(
+        instance: Arc<Instance>,
+        params: &Params,
+        budget: &Budget,
+        starts: usize,
+        initial: Option<&Solution>,
+    ) -> Self {
+        let params: RuinRecreate = serde_json::from_value(json!(params)).unwrap_or_default();
         let seconds = budget.time.map_or(f64::INFINITY, |time| time.as_secs_f64());
-        let iterations = budget.iterations.map_or(f64::INFINITY, |limit| limit as f64);
-        let rounds =
-            (seconds / SHORTEST_SECONDS).min(iterations / FEWEST_ITERATIONS).clamp(ROUNDS[0], ROUNDS[1]);
         let construction = CONSTRUCTION_SECONDS_PER_NODE * instance.nodes().len() as f64 / seconds;
-        Self {
-            places: plane(&instance),
+        let network = Network::new(&instance);
+        let setting = Setting {
+            tuning: Tuning::new(&instance, &params),
+            cutter: Cutter::new(&network),
             starts,
-            stretch: 1.0 / rounds.floor(),
-            opening: construction.min(LONGEST_CONSTRUCTION),
-            spent: 0.0,
-            fleet_rounds: if instance.objective().counts_routes() { FLEET_ROUNDS } else { 0 },
-            first_phase: if initial.is_some() { WARM_PHASE } else { 0.0 },
-            cooling_from: None,
-            current: initial.cloned().map(Arc::new),
-            parts: Vec::new(),
-            instance,
-        }
+            steps: budget
+                .iterations
+                .map_or(f64::INFINITY, |limit| limit as f64)
+                .min(seconds * STEPS_PER_SECOND),
+            construction: construction.min(LONGEST_CONSTRUCTION),
+            temperature_unit: temperature_unit(&network),
+            spacing: network.spacing(),
+            speed: network.speed,
+            is_warm: initial.is_some(),
+            instance: instance.clone(),
+        };
+        let phase = match instance.objective().counts_routes() {
+            true => Phase::Shedding(Shedding::new(&setting)),
+            false => Phase::Construction,
+        };
+        Self { setting, phase, spent: 0.0 }
     }
 
     /// The next round; `None` once the budget is spent.
     pub fn plan(&mut self, best: Option<&Solution>, rng: &mut Random) -> Option<Round> {
-        if self.spent >= 1.0 {
+        let (setting, from) = (&mut self.setting, self.spent);
+        if from >= 1.0 {
             return None;
         }
-        let routes = self
-            .current
-            .as_ref()
-            .map(|current| current.routes.iter().filter(|route| !route.visits.is_empty()).count());
-        let (stage, share, parts) = match routes {
-            _ if self.fleet_rounds > 0
-                && routes.is_none_or(|routes| routes > fewest_routes(&self.instance)) =>
-            {
-                self.fleet_rounds -= 1;
-                (
-                    Stage::Fleet,
-                    FLEET_ROUND.max(self.opening),
-                    self.most_parts(routes.unwrap_or(0) / FLEET_PART_ROUTES),
-                )
+        let planned = match (&mut self.phase, best) {
+            (Phase::Shedding(shedding), _) => shedding.plan(setting, best, from, rng),
+            (Phase::Cooling(cooling), Some(best)) => Some(cooling.plan(setting, best, from, rng)),
+            (Phase::Breeding(breeding), Some(best)) => Some(breeding.plan(setting, best, from, rng)),
+            (_, Some(_)) => None,
+            (_, None) => {
+                // If a round found nothing, the next is longer.
+                let share = setting.construction.max(1.0 / ROUNDS[1]).max(2.0 * from);
+                let stage = Stage::Cooling { phases: [0.0; 2], unit: setting.temperature_unit };
+                Some((end_of(from, share), vec![Start { part: None, initial: None, stage }]))
             }
-            // If the first round found nothing, the next is longer.
-            None => (Stage::Cooling, self.stretch.max(self.opening).max(2.0 * self.spent), 1),
-            Some(routes) => match self.most_parts(routes / PART_ROUTES) {
-                1 => (Stage::Whole, WHOLE_ROUND, 1),
-                parts => (Stage::Cooling, self.stretch, parts),
-            },
         };
-        let from = self.spent;
-        // A sliver of budget joins the round before it.
-        self.spent = if from + 1.25 * share > 1.0 { 1.0 } else { from + share };
-        let is_polishing = self.spent == 1.0 || (from < 1.0 - POLISH && self.spent >= 1.0 - POLISH);
-        if let Some(best) = best.filter(|_| stage != Stage::Cooling || is_polishing) {
-            self.current = Some(Arc::new(best.clone()));
-        }
-        let mut params = Params::from_iter([("stage".into(), json!(stage))]);
-        if stage == Stage::Cooling {
-            let began = *self.cooling_from.get_or_insert(from);
-            let phase = |share: f64| {
-                (self.first_phase + (1.0 - self.first_phase) * (share - began) / (1.0 - began)).min(1.0)
+        let Some((to, starts)) = planned else {
+            self.phase = match best {
+                None => Phase::Construction,
+                Some(best) if breeding::pays(setting, cooling::parts(setting, best), from) => {
+                    Phase::Breeding(Breeding::new(setting, from))
+                }
+                Some(best) => Phase::Cooling(Cooling::new(best, from)),
             };
-            params.insert("phases".into(), json!([phase(from), phase(self.spent)]));
-        }
-        let mut starts = self.divide(parts, rng);
-        if stage == Stage::Whole && self.first_phase == 0.0 && from < WHOLE_ROUND {
-            // So far there is only a construction, which would tie the starts to one basin.
-            starts.fill((None, None));
-        }
-        Some(Round { shares: [from, self.spent], params, starts })
-    }
-
-    /// Takes the round's feasible solutions, and returns the whole solution that the next round starts from.
-    pub fn conclude(&mut self, results: Vec<Option<(Score, Solution)>>) -> Option<&Solution> {
-        let (order, count) = (self.instance.objective(), self.parts.len().max(1));
-        let winner = |part: usize| {
-            let rivals = results.iter().skip(part).step_by(count).flatten();
-            rivals.min_by(|a, b| order.compare(&a.0, &b.0)).map(|(_, solution)| solution)
+            return self.plan(best, rng);
         };
-        if !self.parts.is_empty() {
-            let routes = self
-                .parts
-                .iter()
-                .enumerate()
-                .flat_map(|(number, part)| part.lift(winner(number).unwrap_or(&part.solution)));
-            self.current = Some(Arc::new(Solution { routes: routes.collect() }));
-        } else if let Some(solution) = winner(0) {
-            self.current = Some(Arc::new(solution.clone()));
-        }
-        self.current.as_deref()
+        self.spent = to;
+        Some(Round { shares: [from, to], starts })
     }
 
-    fn most_parts(&self, by_routes: usize) -> usize {
-        // A split load ties routes together, and a mixed fleet ties each to its place in the solution.
-        match self.instance.problem().splits_loads() || self.instance.has_mixed_fleet() {
-            true => 1,
-            false => by_routes.min(self.instance.customers() / PART_NODES).clamp(1, self.starts),
+    /// Takes the round's answers, and returns a whole solution that may be the best so far.
+    pub fn conclude(&mut self, answers: Vec<Answer>) -> Option<Solution> {
+        match &mut self.phase {
+            Phase::Construction => self.setting.winner(answers.into_iter()),
+            Phase::Shedding(shedding) => shedding.conclude(&self.setting, answers),
+            Phase::Cooling(cooling) => Some(cooling.conclude(&self.setting, answers)),
+            Phase::Breeding(breeding) => breeding.conclude(&self.setting, answers, self.spent),
         }
     }
+}
 
-    fn divide(&mut self, count: usize, rng: &mut Random) -> Vec<Start> {
-        self.parts.clear();
-        if let Some(current) = &self.current {
-            // The best solution may have fewer routes than the one that `count` was chosen for.
-            let count = count.min(current.routes.iter().filter(|route| !route.visits.is_empty()).count());
-            if count > 1 {
-                self.parts = part::divide(&self.instance, &self.places, current, count, rng);
-            }
-        }
-        let start = |task: usize| match self.parts.get(task % self.parts.len().max(1)) {
-            Some(part) => (Some(part.instance.clone()), Some(part.solution.clone())),
-            None => (None, self.current.clone()),
-        };
-        (0..self.starts).map(start).collect()
-    }
+/// The visits of the routes that have any.
+fn used(solution: &Solution) -> impl Iterator<Item = &Vec<usize>> {
+    solution.routes.iter().map(|route| &route.visits).filter(|visits| !visits.is_empty())
 }
