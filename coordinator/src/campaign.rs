@@ -2,6 +2,7 @@
 
 mod budget;
 mod config;
+mod solver;
 
 use pdlab_solver::{Clock, Objective, Problem};
 use serde::{Deserialize, Serialize};
@@ -9,7 +10,8 @@ use serde::{Deserialize, Serialize};
 use crate::best_known::BestKnown;
 use crate::hash::{Hash, RunKey};
 pub(crate) use budget::{BudgetAxis, Guards, OVERRUN_RULE, tidy_seconds};
-pub(crate) use config::{Config, Initial, ParamRange, Solver, SolverFile, plain_value};
+pub(crate) use config::{Config, Initial, ParamRange};
+pub(crate) use solver::{Solver, SolverFile, plain_value};
 
 /// The most starts in a campaign. Planning takes about 100 bytes for each.
 pub(crate) const MAX_STARTS: usize = 10_000_000;

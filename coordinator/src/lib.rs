@@ -20,6 +20,7 @@ mod statistics;
 mod status;
 mod store;
 mod tune;
+mod tuning_log;
 mod warnings;
 
 pub use cluster::{Coordinator, Ended, Options};

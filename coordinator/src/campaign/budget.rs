@@ -3,7 +3,7 @@
 use pdlab_solver::Clock;
 use serde::{Deserialize, Serialize};
 
-use super::Solver;
+use super::solver::Solver;
 
 /// When a run counts as past its limit, in words.
 pub(crate) const OVERRUN_RULE: &str =

@@ -2,12 +2,13 @@
 
 use std::collections::BTreeMap;
 
-use pdlab_solver::registry::{self, Params};
-use pdlab_solver::{Clock, ParamError, unknown_name};
+use pdlab_solver::registry::Params;
+use pdlab_solver::{Clock, ParamError};
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 
 use super::budget::{BudgetAxis, Guards};
+use super::solver::Solver;
 use crate::hash::Hash;
 
 /// An algorithm with one choice of parameters.
@@ -37,39 +38,6 @@ pub(crate) struct Config {
     pub ranges: BTreeMap<String, ParamRange>,
 }
 
-#[derive(Clone, Serialize, Deserialize)]
-#[serde(rename_all = "snake_case")]
-pub(crate) enum Solver {
-    Builtin {
-        name: String,
-        revision: u32,
-        params: Params,
-    },
-    Command {
-        /// With `{name}` where a parameter goes.
-        arguments: Vec<String>,
-        files: Vec<SolverFile>,
-        #[serde(default)]
-        params: Params,
-        /// It prints each new best solution.
-        #[serde(default)]
-        anytime: bool,
-        /// It prints `Ready`, and its clock starts then.
-        #[serde(default)]
-        ready: bool,
-        /// It runs a Python function, which takes whatever budget and start a cell has, and parameters as JSON.
-        #[serde(default)]
-        is_function: bool,
-    },
-}
-
-#[derive(Clone, Serialize, Deserialize)]
-pub(crate) struct SolverFile {
-    pub path: String,
-    pub hash: Hash,
-    pub executable: bool,
-}
-
 /// A feasible solution to start from.
 #[derive(Clone, Serialize, Deserialize)]
 pub(crate) struct Initial {
@@ -89,52 +57,6 @@ pub(crate) enum ParamRange {
     Log(f64, f64),
     Int(i64, i64),
     Choice(Vec<Value>),
-}
-
-impl Solver {
-    /// Every parameter with its value.
-    pub fn params(&self) -> &Params {
-        let (Self::Builtin { params, .. } | Self::Command { params, .. }) = self;
-        params
-    }
-
-    /// Whether it is a command that has this placeholder.
-    pub fn uses(&self, placeholder: &str) -> bool {
-        matches!(self, Self::Command { arguments, .. } if arguments.iter().any(|word| word.contains(placeholder)))
-    }
-
-    /// A command's arguments with its parameters filled in.
-    pub fn command_line(&self) -> Vec<String> {
-        let Self::Command { arguments, params, is_function, .. } = self else { return Vec::new() };
-        if *is_function {
-            let sorted: BTreeMap<_, _> = params.iter().collect();
-            return [&arguments[..], &[format!("--params={}", json!(sorted))]].concat();
-        }
-        let values: Vec<_> =
-            params.iter().map(|(name, value)| (format!("{{{name}}}"), plain_value(value))).collect();
-        arguments.iter().map(|argument| pdlab_proto::fill_placeholders(argument, &values)).collect()
-    }
-
-    /// The same solver with some parameters changed.
-    pub fn with_params(&self, changes: &Params) -> Result<Self, ParamError> {
-        let mut changed = self.clone();
-        match &mut changed {
-            Self::Builtin { name, params, .. } => {
-                let entry =
-                    registry::find(name).map_err(|error| ParamError::new(name, &error.to_string()))?;
-                params.extend(changes.clone());
-                *params = entry.configure(params)?.params().clone();
-            }
-            Self::Command { params, .. } => {
-                if let Some(name) = changes.keys().find(|&name| !params.contains_key(name)) {
-                    let cause = unknown_name("parameter", name, params.keys().map(String::as_str));
-                    return Err(ParamError::new(name, &cause));
-                }
-                params.extend(changes.clone());
-            }
-        }
-        Ok(changed)
-    }
 }
 
 impl Config {
@@ -165,15 +87,5 @@ impl Config {
         let solver = self.solver.with_params(changes)?;
         let hash = Self::identify(&solver, self.starts, self.cooperate);
         Ok(Self { label, solver, hash, ..self.clone() })
-    }
-}
-
-/// A parameter's value as it reads in a label or a command.
-pub(crate) fn plain_value(value: &Value) -> String {
-    match value {
-        Value::String(text) => text.clone(),
-        Value::Array(items) if items.is_empty() => "none".into(),
-        Value::Array(items) => items.iter().map(plain_value).collect::<Vec<_>>().join("+"),
-        other => other.to_string(),
     }
 }

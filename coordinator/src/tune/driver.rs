@@ -8,13 +8,13 @@ use std::time::{Duration, Instant};
 use anyhow::Result;
 use pdlab_solver::registry::Params;
 
-use super::log::{self, DEFAULTS, Log, LoggedCandidate, LoggedStep, Settings, Verdict};
 use super::trials::Trial;
 use super::tuner::{Case, Space, Tuner};
 use super::{best_matrix, hold_out};
 use crate::campaign::{Campaign, Cell};
 use crate::cluster::Feed;
 use crate::hash::RunKey;
+use crate::tuning_log::{self, DEFAULTS, Log, LoggedCandidate, LoggedStep, Settings, Verdict};
 
 /// Within a race, the log is saved no more often than this.
 const SAVE_EVERY: Duration = Duration::from_secs(1);
@@ -70,7 +70,7 @@ impl Driver {
             let is_due =
                 !wanted.is_empty() && (saved_races != self.tuner.races || saved_at.elapsed() >= SAVE_EVERY);
             if is_due || self.tuner.verdict().is_some() {
-                feed.set_meta(log::NAME, &self.log()?)?;
+                feed.set_meta(tuning_log::NAME, &self.log()?)?;
                 (saved_at, saved_races) = (Instant::now(), self.tuner.races);
             }
             let runs: Vec<(Cell, u64)> = wanted.iter().map(|&trial| self.run_of(trial)).collect();

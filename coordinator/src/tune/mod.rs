@@ -3,7 +3,6 @@
 mod best_matrix;
 mod driver;
 mod hold_out;
-pub(crate) mod log;
 mod race;
 mod space;
 #[cfg(test)]
@@ -20,8 +19,8 @@ use crate::cluster::{Coordinator, Options};
 use crate::matrix::Overrides;
 use crate::plan::Plan;
 use crate::store::Store;
+use crate::tuning_log::{Log, Settings};
 use driver::Driver;
-use log::{Log, Settings};
 use tuner::FEWEST_RUNS;
 
 /// The log, which is saved again and again, grows with the runs.

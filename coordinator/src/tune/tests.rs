@@ -8,12 +8,12 @@ use rand::{Rng, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
 use serde_json::json;
 
-use super::log::{DEFAULTS, Settings, Verdict};
 use super::space::{self, Ranges};
 use super::trials::{Step, Trial};
 use super::tuner::{FEWEST_RUNS, Space, Tuner};
 use crate::campaign::ParamRange;
 use crate::statistics::{LEVEL, mean};
+use crate::tuning_log::{DEFAULTS, Settings, Verdict};
 
 const TRAINING: usize = 15;
 const HELD_OUT: usize = 5;

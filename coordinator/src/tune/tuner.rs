@@ -8,11 +8,11 @@ use rand::seq::SliceRandom;
 use rand::{Rng, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
 
-use super::log::{DEFAULTS, Settings, Verdict};
 use super::race::{FIRST_TEST, Finish, Race, Rules};
 use super::space::{self, Ranges};
 use super::trials::{Step, Trial, Trials};
 use crate::statistics::{FEWEST_PAIRS, compare_pairs};
+use crate::tuning_log::{DEFAULTS, Settings, Verdict};
 
 /// Enough for the defaults and one other candidate to reach a test, and for one pair of held-out runs.
 pub(super) const FEWEST_RUNS: usize = 2 * FIRST_TEST + 2;

@@ -6,7 +6,7 @@ use pdlab_solver::{Objective, Score};
 
 use crate::report::results::Results;
 use crate::statistics::mean;
-use crate::tune::log::{Log, LoggedCandidate, LoggedStep};
+use crate::tuning_log::{Log, LoggedCandidate, LoggedStep};
 
 /// The results of a tuning by candidate and seed, since every step has a seed of its own.
 pub(super) struct Scores<'a> {

@@ -20,7 +20,7 @@ use super::{csv_files, records, solutions, warnings};
 use crate::campaign::{Campaign, Cell, Config};
 use crate::files::{self, MARK, SHARED};
 use crate::store::Store;
-use crate::tune::log::{DEFAULTS, Log};
+use crate::tuning_log::{DEFAULTS, Log};
 use candidates::{Quality, Scores};
 
 const BEST: &str = "best.toml";

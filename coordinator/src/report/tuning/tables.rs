@@ -14,7 +14,7 @@ use crate::report::csv_files::text;
 use crate::report::tables::{Field, Table};
 use crate::report::text::{fixed, optional, plain};
 use crate::statistics::mean;
-use crate::tune::log::{DEFAULTS, Log, LoggedCandidate, LoggedStep};
+use crate::tuning_log::{DEFAULTS, Log, LoggedCandidate, LoggedStep};
 
 fn value_field(candidate: &LoggedCandidate, parameter: &str) -> Field {
     match candidate.values.get(parameter) {

@@ -7,6 +7,7 @@ mod insertion;
 mod neighbourhood;
 mod pair_moves;
 mod plan;
+mod pricing;
 mod profit_moves;
 mod route;
 mod rules;

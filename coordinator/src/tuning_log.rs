@@ -14,7 +14,7 @@ use crate::store::Store;
 /// The candidate that holds the defaults.
 pub(crate) const DEFAULTS: usize = 0;
 /// Its name among the store's values.
-pub(super) const NAME: &str = "tuning";
+pub(crate) const NAME: &str = "tuning";
 
 /// The stored campaign has the instances, and the tuned algorithm as its one configuration.
 #[derive(Serialize, Deserialize)]
