@@ -4,10 +4,14 @@ use std::sync::Arc;
 
 use serde_json::Value;
 
+use crate::suggest::unknown_value;
 use crate::{Algorithm, Info, Instance, ParamError, Search, unknown_name};
 
 /// Parameter values by name.
 pub type Params = serde_json::Map<String, Value>;
+
+/// The parameter in which a cooperative search describes a task. It is not among the defaults, so users cannot set it.
+pub(crate) const TASK_PARAM: &str = "stage";
 
 /// The part of [`Algorithm`] that can be called without knowing its type.
 pub(crate) trait Configured: Send + Sync {
@@ -31,7 +35,7 @@ pub struct Entry {
     /// What the algorithm says about itself.
     pub info: Info,
     defaults: fn() -> Params,
-    build: fn(Params) -> Result<Solver, ParamError>,
+    build: fn(Params, Params) -> Result<Solver, ParamError>,
 }
 
 /// An algorithm with all its parameter values, ready to run.
@@ -55,7 +59,14 @@ impl Entry {
 
     /// Applies `overrides` to the defaults.
     pub fn configure(&self, overrides: &Params) -> Result<Solver, ParamError> {
-        (self.build)(overrides.clone())
+        (self.build)(self.defaults(), overrides.clone())
+    }
+
+    /// Like [`Self::configure`], but also takes the parameters of a cooperative search's task.
+    pub fn configure_task(&self, overrides: &Params) -> Result<Solver, ParamError> {
+        let mut known = self.defaults();
+        known.extend(overrides.get(TASK_PARAM).map(|task| (TASK_PARAM.into(), task.clone())));
+        (self.build)(known, overrides.clone())
     }
 }
 
@@ -78,9 +89,8 @@ fn params_of<A: Algorithm>(algorithm: &A) -> Params {
     }
 }
 
-fn build<A: Algorithm>(overrides: Params) -> Result<Solver, ParamError> {
+fn build<A: Algorithm>(mut params: Params, overrides: Params) -> Result<Solver, ParamError> {
     let mut algorithm = A::default();
-    let mut params = params_of(&algorithm);
     // One at a time, so that an error can name its parameter.
     for (name, value) in overrides {
         let Some(slot) = params.get_mut(&name) else {
@@ -100,9 +110,7 @@ fn build<A: Algorithm>(overrides: Params) -> Result<Solver, ParamError> {
 fn explain(error: &str) -> String {
     let quoted: Vec<&str> = error.split('`').skip(1).step_by(2).collect();
     match quoted.split_first() {
-        Some((given, valid)) if error.starts_with("unknown variant") => {
-            format!("{} Valid: {}", unknown_name("value", given, valid.iter().copied()), valid.join(", "))
-        }
+        Some((given, valid)) if error.starts_with("unknown variant") => unknown_value(given, valid),
         _ => error.into(),
     }
 }

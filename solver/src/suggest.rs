@@ -52,8 +52,24 @@ pub fn unknown_name<'a>(kind: &str, name: &str, valid: impl IntoIterator<Item = 
     }
 }
 
+/// Like [`unknown_name`], for a parameter's value. It always lists the choices.
+pub(crate) fn unknown_value(value: &str, valid: &[&str]) -> String {
+    let choices = valid.join(", ");
+    match nearest(value, valid.iter().copied()) {
+        Some((_, nearest)) => format!("unknown value `{value}`; did you mean `{nearest}`? Valid: {choices}"),
+        None => format!("unknown value `{value}`; the choices are {choices}"),
+    }
+}
+
 #[cfg(test)]
 mod tests {
+    #[test]
+    fn the_choices_for_a_value_are_listed_once() {
+        for typed in ["scalr", "zz"] {
+            assert_eq!(super::unknown_value(typed, &["auto", "scalar"]).matches("auto, scalar").count(), 1);
+        }
+    }
+
     #[test]
     fn only_a_near_name_is_offered() {
         let valid =

@@ -4,7 +4,6 @@ use std::collections::BTreeMap;
 
 use anyhow::Result;
 use pdlab_solver::registry::Params;
-use pdlab_solver::unknown_name;
 use serde_json::{Value, json};
 
 use super::source::Source;
@@ -48,7 +47,7 @@ fn parse(value: &toml::Value) -> Result<ParamRange, String> {
                 None => Ok(ParamRange::Choice(choices.iter().map(|choice| json!(choice)).collect())),
             }
         }
-        _ => Err(format!("{} Valid: {}", unknown_name("kind", kind, KINDS), KINDS.join(", "))),
+        _ => Err(format!("unknown kind `{kind}`; the choices are {}", KINDS.join(", "))),
     }
 }
 

@@ -62,7 +62,8 @@ fn solve(
     instance: &Instance,
     initial: Option<&Solution>,
 ) -> Result<Report> {
-    let solver = registry::find(&algorithm.name)?.configure(&serde_json::from_str(&algorithm.params)?)?;
+    let solver =
+        registry::find(&algorithm.name)?.configure_task(&serde_json::from_str(&algorithm.params)?)?;
     let mut options = RunOptions::from(budget(task)?);
     options.initial = initial;
     let outcome = solver.run_with(instance, task.seed, options)?;

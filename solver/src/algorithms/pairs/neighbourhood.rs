@@ -2,7 +2,8 @@
 
 use std::collections::BTreeSet;
 
-use crate::{ParamError, unknown_name};
+use crate::ParamError;
+use crate::suggest::unknown_value;
 
 /// The numbers are those of Haddad's thesis.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -54,8 +55,7 @@ pub(crate) fn validate_parts(
         neighbourhoods.into_iter().map(Neighbourhood::name).chain(others.iter().copied()).collect();
     valid.dedup();
     let Some(unknown) = without.iter().find(|name| !valid.contains(&name.as_str())) else { return Ok(()) };
-    let cause = unknown_name("value", unknown, valid.iter().copied());
-    Err(ParamError::new("without", &format!("{cause} Valid: {}", valid.join(", "))))
+    Err(ParamError::new("without", &unknown_value(unknown, &valid)))
 }
 
 impl Neighbourhood {

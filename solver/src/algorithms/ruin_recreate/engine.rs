@@ -2,9 +2,10 @@
 
 use super::acceptance::Cooling;
 use super::annealer::{Annealer, temperature_unit};
+use super::bounds::fewest_routes;
 use super::descent::descend;
 use super::evolution::{FOUNDING, breed_with, evolve, found};
-use super::fleet::{FleetMinimiser, fewest_routes};
+use super::fleet::FleetMinimiser;
 use super::incumbent::Incumbent;
 use super::network::Network;
 use super::plan::{Plan, Snapshot};

@@ -6,6 +6,7 @@
 
 mod acceptance;
 mod annealer;
+mod bounds;
 mod crossover;
 mod descent;
 mod engine;
@@ -53,6 +54,7 @@ pub(super) struct RuinRecreate {
     /// The most solutions that are recombined; the budget decides how many are.
     population: usize,
     simd: Simd,
+    #[serde(default, skip_serializing_if = "Stage::is_whole")]
     stage: Stage,
 }
 

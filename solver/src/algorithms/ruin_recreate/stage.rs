@@ -4,34 +4,28 @@ use serde::{Deserialize, Serialize};
 
 use crate::{Instance, ParamError, Solution, check};
 
-#[derive(Clone, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase", deny_unknown_fields)]
 pub(super) enum Stage {
+    #[default]
     Whole,
-    /// Only fleet minimisation.
+    /// The same, but fleet minimisation never gives up.
     Fleet,
     /// One stretch of an attempt to serve everyone with `routes` routes. The requests that are left out travel in
     /// routes of their own, in the starting solution and in the result. The rest is the state of the stakes.
-    Shedding {
-        routes: usize,
-        gains: Vec<f64>,
-        raise: f64,
-        idleness: f64,
-        unit: f64,
-    },
+    Shedding { routes: usize, gains: Vec<f64>, raise: f64, idleness: f64, unit: f64 },
     /// One stretch of a long cooling, from 0 for hot to 1 for cold, in which a temperature of 1 means `unit`.
     /// The run returns where it ends, which may be worse than where it began.
-    Cooling {
-        phases: [f64; 2],
-        unit: f64,
-    },
+    Cooling { phases: [f64; 2], unit: f64 },
     /// Recombines the starting solution with the routes of another.
-    Breeding {
-        donor: Vec<Vec<usize>>,
-    },
+    Breeding { donor: Vec<Vec<usize>> },
 }
 
 impl Stage {
+    pub fn is_whole(&self) -> bool {
+        *self == Self::Whole
+    }
+
     pub fn validate(&self) -> Result<(), ParamError> {
         let within = |value: f64, least: f64, most: f64| ParamError::within("stage", value, least..=most);
         match self {

@@ -29,15 +29,17 @@ fn a_long_search_beats_its_first_solution() {
 fn a_large_instance_gets_full_routes_from_its_construction_alone() {
     let instance = generate::sample(Problem::Cvrp, 5000, 1);
     let routes = run("ruin-recreate", "{}", &instance, 1, Budget::iterations(1)).score().unwrap().routes;
-    assert!(routes <= super::fleet::fewest_routes(&instance) * 11 / 10, "{routes}");
+    assert!(routes <= super::bounds::fewest_routes(&instance) * 11 / 10, "{routes}");
 }
 
 #[test]
 fn a_stage_that_does_not_fit_its_instance_is_refused() {
     let refusal = |problem: Problem, stage: &str| {
         let params = serde_json::from_str(&format!(r#"{{"stage": {stage}}}"#)).unwrap();
-        let solver =
-            registry::find("ruin-recreate").unwrap().configure(&params).map_err(|error| error.to_string())?;
+        let solver = registry::find("ruin-recreate")
+            .unwrap()
+            .configure_task(&params)
+            .map_err(|error| error.to_string())?;
         let instance = generate::sample(problem, 4, 1);
         solver.run(&instance, 1, Budget::iterations(10)).map(drop).map_err(|error| error.to_string())
     };
@@ -53,4 +55,12 @@ fn a_stage_that_does_not_fit_its_instance_is_refused() {
         let message = refusal(problem, stage).unwrap_err();
         assert!(message.contains(cause), "{stage}: {message}");
     }
+}
+
+#[test]
+fn a_user_cannot_ask_for_a_stage() {
+    let (entry, params) =
+        (registry::find("ruin-recreate").unwrap(), serde_json::from_str(r#"{"stage": "fleet"}"#).unwrap());
+    assert!(entry.configure(&params).err().unwrap().to_string().contains("unknown parameter `stage`"));
+    assert!(entry.configure_task(&params).is_ok());
 }

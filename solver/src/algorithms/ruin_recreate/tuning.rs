@@ -1,6 +1,7 @@
 //! One parameter set per kind of problem.
 
 use super::RuinRecreate;
+use super::bounds::fewest_routes;
 use super::lanes::Simd;
 use super::stage::Stage;
 use crate::Instance;
@@ -9,6 +10,8 @@ use crate::Instance;
 const SMALL: usize = 250;
 /// Up to this many, so does annealing a child only around its seams.
 const TINY: usize = 100;
+/// Packing more routes than this takes a hotter and longer annealing.
+const FEW_ROUTES: usize = 12;
 
 /// Temperatures are in the unit that the annealer derives from the instance.
 #[derive(Clone, Copy)]
@@ -123,6 +126,8 @@ impl Tuning {
                 };
                 if instance.customers() <= TINY {
                     Self { warm: 0.45, seam_steps: 0.0, ..small }
+                } else if fewest_routes(instance) > FEW_ROUTES {
+                    Self { hot: 6.6, founder_steps: 400.0, feasible_share: 0.65, ..small }
                 } else {
                     small
                 }

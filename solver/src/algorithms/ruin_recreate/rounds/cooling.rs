@@ -44,10 +44,18 @@ impl Cooling {
         let first = if setting.is_warm { WARM_PHASE } else { 0.0 };
         let phase = |share: f64| (first + (1.0 - first) * (share - self.began) / (1.0 - self.began)).min(1.0);
         let stage = Stage::Cooling { phases: [phase(from), phase(to)], unit: setting.temperature_unit };
+        self.parts = self.cut(setting, rng);
+        if self.parts.is_empty() {
+            return (to, setting.for_all(Some(&self.current), stage));
+        }
+        (to, self.parts.iter().cycle().take(setting.starts).map(|part| part.start(stage.clone())).collect())
+    }
+
+    /// No parts if the solution must stay whole.
+    fn cut(&self, setting: &mut Setting, rng: &mut Random) -> Vec<Part> {
         let count = parts(setting, &self.current);
         if count == 1 {
-            self.parts.clear();
-            return (to, setting.for_all(Some(&self.current), stage));
+            return Vec::new();
         }
         let groups = setting.cutter.cut(&setting.instance, &self.current, count, rng);
         let spare = setting.instance.vehicles().map(|vehicles| vehicles - used(&self.current).count());
@@ -58,8 +66,8 @@ impl Cooling {
                 spare.map(|spare| spare / count + usize::from(number < spare % count)),
             )
         };
-        self.parts = groups.iter().enumerate().map(part).collect();
-        (to, self.parts.iter().cycle().take(setting.starts).map(|part| part.start(stage.clone())).collect())
+        let parts: Vec<Part> = groups.iter().enumerate().map(part).collect();
+        if parts.iter().all(Part::is_feasible) { parts } else { Vec::new() }
     }
 
     pub fn conclude(&mut self, setting: &Setting, mut answers: Vec<Answer>) -> Solution {

@@ -18,7 +18,7 @@ use super::annealer::temperature_unit;
 use super::network::Network;
 use super::stage::Stage;
 use super::tuning::Tuning;
-use crate::entry::Params;
+use crate::entry::{Params, TASK_PARAM};
 use crate::{Budget, Instance, Random, Score, Solution};
 use breeding::Breeding;
 use cooling::Cooling;
@@ -37,6 +37,8 @@ const STEPS_PER_START: f64 = 60.0;
 /// The first round has time to construct a solution, within this share of the budget.
 const CONSTRUCTION_SECONDS_PER_NODE: f64 = 2e-5;
 const LONGEST_CONSTRUCTION: f64 = 0.3;
+/// If that finds nothing, all starts try until this share of the budget, and then with all the rest.
+const SECOND_TRY: f64 = 0.1;
 
 /// A task's feasible solution, if it has one.
 pub(crate) type Answer = Option<(Score, Solution)>;
@@ -52,7 +54,7 @@ pub(crate) struct Start {
 impl Start {
     /// What differs from the user's parameters.
     pub fn params(&self) -> Params {
-        Params::from_iter([("stage".into(), json!(self.stage))])
+        Params::from_iter([(TASK_PARAM.into(), json!(self.stage))])
     }
 }
 
@@ -158,29 +160,35 @@ impl Rounds {
             return None;
         }
         let planned = match (&mut self.phase, best) {
+            (_, None) if from >= SECOND_TRY / 2.0 => Some((1.0, setting.for_all(None, Stage::Whole))),
+            (_, None) if from > 0.0 => Some((SECOND_TRY, setting.for_all(None, Stage::Fleet))),
             (Phase::Shedding(shedding), _) => shedding.plan(setting, best, from, rng),
             (Phase::Cooling(cooling), Some(best)) => Some(cooling.plan(setting, best, from, rng)),
             (Phase::Breeding(breeding), Some(best)) => Some(breeding.plan(setting, best, from, rng)),
             (_, Some(_)) => None,
             (_, None) => {
-                // If a round found nothing, the next is longer.
-                let share = setting.construction.max(1.0 / ROUNDS[1]).max(2.0 * from);
                 let stage = Stage::Cooling { phases: [0.0; 2], unit: setting.temperature_unit };
-                Some((end_of(from, share), vec![Start { part: None, initial: None, stage }]))
+                Some((
+                    setting.construction.max(1.0 / ROUNDS[1]),
+                    vec![Start { part: None, initial: None, stage }],
+                ))
             }
         };
         let Some((to, starts)) = planned else {
-            self.phase = match best {
-                None => Phase::Construction,
-                Some(best) if breeding::pays(setting, cooling::parts(setting, best), from) => {
-                    Phase::Breeding(Breeding::new(setting, from))
-                }
-                Some(best) => Phase::Cooling(Cooling::new(best, from)),
+            let best = best?;
+            self.phase = match breeding::pays(setting, cooling::parts(setting, best), from) {
+                true => Phase::Breeding(Breeding::new(setting, from)),
+                false => Phase::Cooling(Cooling::new(best, from)),
             };
-            return self.plan(best, rng);
+            return self.plan(Some(best), rng);
         };
         self.spent = to;
         Some(Round { shares: [from, to], starts })
+    }
+
+    /// Counts at least this share of the budget as spent.
+    pub fn skip_to(&mut self, share: f64) {
+        self.spent = self.spent.max(share.min(1.0));
     }
 
     /// Takes the round's answers, and returns a whole solution that may be the best so far.

@@ -6,7 +6,7 @@ use super::cutter::Item;
 use super::{Start, used};
 use crate::algorithms::ruin_recreate::stage::Stage;
 use crate::model::Metric;
-use crate::{Cargo, Instance, Node, Solution};
+use crate::{Cargo, Instance, Node, Solution, check};
 
 pub(super) struct Part {
     pub instance: Arc<Instance>,
@@ -19,6 +19,12 @@ impl Part {
     /// The routes of a solution of the part, in the whole instance's numbers.
     pub fn lift(&self, solution: &Solution) -> Vec<Vec<usize>> {
         used(solution).map(|visits| visits.iter().map(|&node| self.nodes[node]).collect()).collect()
+    }
+
+    /// Tolerances follow the farthest customer, so a part may be stricter than the whole. And without the triangle
+    /// inequality, an unserved request may be late on its own.
+    pub fn is_feasible(&self) -> bool {
+        check(&self.instance, &self.solution).is_ok()
     }
 
     pub fn start(&self, stage: Stage) -> Start {

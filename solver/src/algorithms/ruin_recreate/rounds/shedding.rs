@@ -3,15 +3,16 @@
 use super::cutter::Item;
 use super::part::Part;
 use super::{Answer, Setting, Start, end_of, used};
-use crate::algorithms::ruin_recreate::fleet::{Attempt, fewest_routes, idleness};
+use crate::algorithms::ruin_recreate::bounds::{fewest_routes, idleness};
+use crate::algorithms::ruin_recreate::fleet::Attempt;
 use crate::algorithms::ruin_recreate::stage::Stage;
 use crate::algorithms::ruin_recreate::stakes::Stakes;
-use crate::{Instance, Random, Solution, check};
+use crate::{Instance, Random, Solution};
 
-/// The share of the budget in which each start sheds the easy routes on its own, and the same where a solution
-/// cannot be taken apart, so that there is nothing to share.
+/// The share of the budget in which each start sheds the easy routes on its own.
 const OPENING: f64 = 0.05;
-const LONE_OPENING: f64 = 0.6;
+/// Where a solution cannot be taken apart, they go on alone until this share is spent.
+const ALONE_UNTIL: f64 = 0.6;
 /// The fewest routes of a part.
 const PART_ROUTES: usize = 8;
 
@@ -19,6 +20,8 @@ pub(super) struct Shedding {
     /// The routes that are to serve everyone, and the requests that they leave out.
     routes: Vec<Vec<usize>>,
     absent: Vec<usize>,
+    /// How many routes there may be.
+    aim: usize,
     stakes: Stakes,
     idleness: f64,
     attempt: Attempt,
@@ -42,6 +45,7 @@ impl Shedding {
         Self {
             routes: Vec::new(),
             absent: Vec::new(),
+            aim: 0,
             stakes: Stakes::new(nodes.len(), setting.spacing),
             idleness: 0.0,
             attempt: Attempt::new(0.0),
@@ -62,21 +66,23 @@ impl Shedding {
         rng: &mut Random,
     ) -> Option<(f64, Vec<Start>)> {
         self.parts.clear();
-        if from == 0.0 || best.is_none() {
-            let share = if setting.cutter.can_cut { OPENING } else { LONE_OPENING };
-            let share = share.max(2.0 * setting.construction).max(2.0 * from);
-            return Some((end_of(from, share), setting.for_all(best, Stage::Fleet)));
+        if !setting.cutter.can_cut {
+            return self.go_alone(setting, best, from);
+        } else if from == 0.0 {
+            return Some((OPENING.max(2.0 * setting.construction), setting.for_all(best, Stage::Fleet)));
         }
         if self.absent.is_empty() {
             self.routes = used(best?).cloned().collect();
-            if !setting.cutter.can_cut || self.routes.len() <= fewest_routes(&setting.instance) {
+            if self.routes.len() <= fewest_routes(&setting.instance) {
                 return None;
             }
             let driving = length(&setting.instance, &self.routes) / setting.speed;
             // JSON has no infinity.
             self.idleness = idleness(&setting.instance, self.routes.len() - 1, driving).min(1.0);
             self.stakes.begin_attempt(self.idleness);
-            self.absent = self.dissolve_down_to(self.routes.len() - 1);
+            self.aim = self.routes.len() - 1;
+            let routes = std::mem::take(&mut self.routes);
+            (self.routes, self.absent) = self.split(routes, self.aim);
             self.attempt = Attempt::new(from);
         }
         if self.attempt.is_stuck(self.absent.len(), from) {
@@ -86,13 +92,18 @@ impl Shedding {
         let routes = self.routes.iter().map(|visits| Item { nodes: visits.clone(), is_route: true });
         let absent =
             self.absent.iter().map(|&request| Item { nodes: self.nodes[request].clone(), is_route: false });
+        // A part may have freed a route that another needs.
+        let mut spare = self.aim - self.routes.len();
         for mut group in setting.cutter.group(routes.chain(absent).collect(), count, rng) {
             let routes = group.iter().filter(|item| item.is_route).count();
+            let lent = spare.min(group.len() - routes);
+            spare -= lent;
             group.iter_mut().for_each(|item| item.is_route = true);
             let part = Part::new(&setting.instance, &group, None);
-            // Without the triangle inequality, a request may be late on its own.
-            check(&part.instance, &part.solution).ok()?;
-            self.parts.push((part, routes));
+            self.parts.push((part, routes + lent));
+        }
+        if !self.parts.iter().all(|(part, _)| part.is_feasible()) {
+            return self.go_alone(setting, best, from);
         }
         // The spare starts go where there are requests to place.
         let needy = (0..count).filter(|&part| self.parts[part].0.solution.routes.len() > self.parts[part].1);
@@ -103,6 +114,16 @@ impl Shedding {
             end_of(from, share),
             self.tasks.iter().map(|&part| self.start(setting, &self.parts[part])).collect(),
         ))
+    }
+
+    fn go_alone(
+        &mut self,
+        setting: &Setting,
+        best: Option<&Solution>,
+        from: f64,
+    ) -> Option<(f64, Vec<Start>)> {
+        self.parts.clear();
+        (from < ALONE_UNTIL).then(|| (ALONE_UNTIL, setting.for_all(best, Stage::Fleet)))
     }
 
     fn start(&self, setting: &Setting, (part, routes): &(Part, usize)) -> Start {
@@ -137,13 +158,6 @@ impl Shedding {
         (self.routes, self.absent) = (routes, absent);
         self.stakes.register(&self.absent, self.steps);
         self.absent.is_empty().then(|| Solution::from_visits(self.routes.iter().cloned()))
-    }
-
-    fn dissolve_down_to(&mut self, keeps: usize) -> Vec<usize> {
-        let routes = std::mem::take(&mut self.routes);
-        let absent;
-        (self.routes, absent) = self.split(routes, keeps);
-        absent
     }
 
     /// The `keeps` largest routes, and the requests of the others.

@@ -1,0 +1,21 @@
+//! What an instance says about its fleet before any search.
+
+use crate::algorithms::parts::Slack;
+use crate::{Cargo, Instance};
+
+/// No solution has fewer routes: every delivery leaves the depot, and every collection returns to it.
+pub(super) fn fewest_routes(instance: &Instance) -> usize {
+    let [out, back] = instance.nodes().iter().fold([0.0; 2], |[out, back], node| match node.cargo {
+        Cargo::Depot { deliver, collect } => [out + deliver, back + collect],
+        _ => [out, back],
+    });
+    (f64::max(out, back) / (instance.vehicle(0).capacity + Slack::of(instance).load)).ceil().max(1.0) as usize
+}
+
+/// The time that this many vehicles would have to spare, over the time that they drive.
+pub(super) fn idleness(instance: &Instance, routes: usize, driving: f64) -> f64 {
+    let (depot, customers) = (&instance.nodes()[0], &instance.nodes()[1..]);
+    let day = (depot.late - depot.early).min(instance.route_limit());
+    let service: f64 = customers.iter().map(|node| node.service).sum();
+    ((routes as f64 * day - service) / driving - 1.0).max(0.0)
+}

@@ -1,0 +1,158 @@
+use super::*;
+use crate::{Problem, generate};
+
+fn solver() -> Solver {
+    registry::find(registry::DEFAULT).unwrap().configure(&Params::new()).unwrap()
+}
+
+#[test]
+fn the_result_depends_on_the_seed_and_starts_alone_and_keeps_the_budget() {
+    for &problem in Problem::ALL {
+        let instance = generate::sample(problem, 300, 1);
+        let iterations = if problem.splits_loads() { 400 } else { 8000 };
+        let [one, three] = [1, 3].map(|threads| {
+            let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
+            pool.install(|| solver().run_together(&instance, 7, Budget::iterations(iterations).into(), 4))
+                .unwrap()
+        });
+        assert!(one.score().is_some() && one.solution == three.solution, "{problem}");
+        assert!(one.refusals == 0 && one.iterations <= 4 * iterations, "{problem}");
+        let first = solver().run(&instance, 7, Budget::iterations(1)).unwrap().score().unwrap();
+        assert!(instance.objective().compare(&one.score().unwrap(), &first).is_lt(), "{problem}");
+    }
+}
+
+#[test]
+fn lost_and_infeasible_solutions_never_make_the_start_worse() {
+    let instance = Arc::new(generate::sample(Problem::Vrpspd, 400, 2));
+    let start = solver().run(&instance, 1, Budget::iterations(2000)).unwrap();
+    let mut cooperation =
+        solver().cooperate(instance, 1, Budget::iterations(50_000), 4, start.solution.as_ref()).unwrap();
+    let mut had_parts = false;
+    while !cooperation.tasks().is_empty() {
+        had_parts |= cooperation.tasks().iter().any(|task| task.is_part);
+        cooperation.finish_round(&[None, Some(Solution::from_visits([vec![1]]))], 0.0);
+    }
+    assert!(had_parts);
+    assert_eq!(cooperation.outcome().solution, start.solution);
+}
+
+/// Runs every task, and returns the outcome and each round's tasks.
+fn watch(instance: Instance, steps: u64, starts: u32) -> (Outcome, Vec<Vec<Task>>) {
+    let mut cooperation =
+        solver().cooperate(Arc::new(instance), 1, Budget::iterations(steps), starts, None).unwrap();
+    let mut rounds = Vec::new();
+    while !cooperation.tasks().is_empty() {
+        let run = |task: &Task| {
+            let options = RunOptions { initial: task.initial.as_deref(), ..task.budget.into() };
+            let solver = registry::find(registry::DEFAULT).unwrap().configure_task(&task.params).unwrap();
+            solver.run_with(&task.instance, task.seed, options).unwrap().solution
+        };
+        let solutions = Vec::from_iter(cooperation.tasks().iter().map(run));
+        rounds.push(cooperation.tasks().to_vec());
+        cooperation.finish_round(&solutions, 0.0);
+    }
+    (cooperation.outcome, rounds)
+}
+
+fn has_stage(round: &[Task], stage: &str) -> bool {
+    round.iter().all(|task| task.params["stage"].get(stage).is_some())
+}
+
+#[test]
+fn the_parts_of_a_cooling_cover_the_instance_and_share_its_temperature() {
+    let (_, rounds) = watch(generate::sample(Problem::Cvrp, 400, 1), 4000, 4);
+    assert!(rounds.len() > 3);
+    for round in &rounds[1..] {
+        assert!(has_stage(round, "cooling") && round.iter().all(|task| task.is_part));
+        assert_eq!(round.iter().map(|task| task.instance.customers()).sum::<usize>(), 400);
+        let unit = |task: &Task| task.params["stage"]["cooling"]["unit"].clone();
+        assert!(round.iter().all(|task| unit(task) == unit(&rounds[0][0])));
+    }
+}
+
+#[test]
+fn shedding_in_parts_removes_routes_that_no_start_removes_in_its_first_round() {
+    let instance = generate::sample(Problem::Pdptw, 400, 1);
+    let (outcome, rounds) = watch(instance, 20_000, 4);
+    assert!(has_stage(&rounds[1], "shedding"));
+    let kept = |task: &Task| task.params["stage"]["shedding"]["routes"].as_u64().unwrap() as usize;
+    let mut parts: Vec<&Task> = rounds[1].iter().collect();
+    parts.sort_by_key(|task| Arc::as_ptr(&task.instance));
+    parts.dedup_by_key(|task| Arc::as_ptr(&task.instance));
+    assert!(outcome.refusals == 0 && outcome.score().unwrap().routes <= parts.into_iter().map(kept).sum());
+}
+
+#[test]
+fn starts_with_time_for_their_own_solutions_recombine_them() {
+    for &problem in Problem::ALL.iter().filter(|problem| !problem.splits_loads()) {
+        let (outcome, rounds) = watch(generate::sample(problem, 20, 2), 12_000, 4);
+        assert!(outcome.refusals == 0 && has_stage(rounds.last().unwrap(), "breeding"), "{problem}");
+    }
+}
+
+#[test]
+fn every_objective_and_the_smallest_instances_can_cooperate() {
+    for (&problem, customers) in Problem::ALL.iter().flat_map(|problem| [(problem, 2), (problem, 90)]) {
+        for objective in [problem.default_objective(), crate::Objective::RoutesThenDistance] {
+            if problem.is_selective() && objective.counts_routes() {
+                continue;
+            }
+            let instance = Instance { objective: Some(objective), ..generate::sample(problem, customers, 3) };
+            let (outcome, _) = watch(instance, 1000, 4);
+            assert!(outcome.refusals == 0 && outcome.score().is_some(), "{problem} {customers}");
+        }
+    }
+}
+
+#[test]
+fn even_the_smallest_iteration_budget_is_kept() {
+    for problem in [Problem::Vrpspd, Problem::Pdptw] {
+        for steps in [1, 2, 3, 50, 399] {
+            let (outcome, rounds) = watch(generate::sample(problem, 40, 1), steps, 4);
+            let given: u64 = rounds.iter().map(|round| round[0].budget.iterations.unwrap()).sum();
+            assert!(given == steps && outcome.score().is_some(), "{problem}: {given} of {steps}");
+        }
+    }
+}
+
+#[test]
+fn without_a_first_solution_every_start_gets_most_of_the_budget_in_one_piece() {
+    for problem in [Problem::Vrpspd, Problem::Pdptw] {
+        let instance = Arc::new(generate::sample(problem, 40, 1));
+        let mut cooperation = solver().cooperate(instance, 1, Budget::iterations(1000), 4, None).unwrap();
+        let mut last = Vec::new();
+        while !cooperation.tasks().is_empty() {
+            last = Vec::from_iter(cooperation.tasks().iter().map(|task| task.budget.iterations.unwrap()));
+            cooperation.finish_round(&[], 0.0);
+        }
+        assert!(last.len() == 4 && last.iter().all(|&steps| steps >= 900), "{problem}: {last:?}");
+    }
+}
+
+#[test]
+fn a_part_with_a_stricter_tolerance_than_the_whole_is_not_handed_out() {
+    // Only the one far customer makes the tolerance wide enough for the others' windows.
+    let rows = |depot: &str, near: &str, far: &str| {
+        let near = String::from_iter((2..=120).map(|node| format!("{node} {near}\n")));
+        format!("1 {depot}\n{near}121 {far}\n")
+    };
+    let text = format!(
+        "TYPE : VRPTW\nDIMENSION : 121\nCAPACITY : 10\nEDGE_WEIGHT_TYPE : EXACT_2D\n\
+         NODE_COORD_SECTION\n{}DEMAND_SECTION\n{}TIME_WINDOW_SECTION\n{}DEPOT_SECTION\n1\n-1\nEOF\n",
+        rows("0 0", "1 0", "20 0"),
+        rows("0", "1", "1"),
+        rows("0 100", "0 0.9999996", "0 50"),
+    );
+    let instance = crate::io::parse_instance("made-up", &text, &Default::default()).unwrap().instance;
+    assert!(watch(instance, 500, 2).0.score().is_some());
+}
+
+#[test]
+fn time_spent_between_rounds_is_taken_from_the_later_ones() {
+    let (instance, limit) = (Arc::new(generate::sample(Problem::Vrpspd, 40, 1)), Duration::from_secs(100));
+    let mut cooperation = solver().cooperate(instance, 1, Budget::time(limit), 2, None).unwrap();
+    cooperation.rounds.skip_to(0.75);
+    cooperation.finish_round(&[], 75.0);
+    assert_eq!(cooperation.tasks()[0].budget.time, Some(limit / 4));
+}
