@@ -65,6 +65,14 @@ impl Cooperation {
         self.begin_round();
     }
 
+    /// Before [`Self::finish_round`]: each start has used this much of its time limit so far. What the tasks took
+    /// beyond their own limits, and the work between them, is then taken from the later rounds.
+    pub fn charge(&mut self, seconds: f64) {
+        if let Some(limit) = self.budget.time {
+            self.rounds.skip_to(seconds / limit.as_secs_f64());
+        }
+    }
+
     /// The best solution so far, with its trace. Iterations and time are left to whoever runs the tasks.
     pub fn outcome(&self) -> &Outcome {
         &self.outcome
@@ -166,7 +174,6 @@ impl Solver {
             solver.run_with(&task.instance, task.seed, options)
         };
         let turns = f64::from(starts.max(1).div_ceil(rayon::current_num_threads() as u32));
-        let wall_limit = options.budget.time.filter(|_| options.budget.clock == Clock::Wall);
         let (mut iterations, mut refusals) = (0, 0);
         while !cooperation.tasks.is_empty()
             && !options.interrupt.is_some_and(|flag| flag.load(Ordering::Relaxed))
@@ -180,9 +187,8 @@ impl Solver {
                 Vec::from_iter(outcomes.into_iter().map(|outcome| outcome.solution)),
             );
             let seconds = began.elapsed().as_secs_f64();
-            if let Some(limit) = wall_limit {
-                // The work between rounds counts too.
-                cooperation.rounds.skip_to(seconds / (turns * limit.as_secs_f64()));
+            if options.budget.clock == Clock::Wall {
+                cooperation.charge(seconds / turns);
             }
             cooperation.finish_round(&solutions, seconds);
             let Outcome { solution, trace, .. } = &cooperation.outcome;

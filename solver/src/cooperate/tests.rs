@@ -152,7 +152,7 @@ fn a_part_with_a_stricter_tolerance_than_the_whole_is_not_handed_out() {
 fn time_spent_between_rounds_is_taken_from_the_later_ones() {
     let (instance, limit) = (Arc::new(generate::sample(Problem::Vrpspd, 40, 1)), Duration::from_secs(100));
     let mut cooperation = solver().cooperate(instance, 1, Budget::time(limit), 2, None).unwrap();
-    cooperation.rounds.skip_to(0.75);
+    cooperation.charge(75.0);
     cooperation.finish_round(&[], 75.0);
     assert_eq!(cooperation.tasks()[0].budget.time, Some(limit / 4));
 }

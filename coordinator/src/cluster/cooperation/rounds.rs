@@ -46,9 +46,10 @@ impl Shared {
 
 /// Returns the run's record. An error is the coordinator's, and says nothing about the algorithm.
 pub(super) fn drive(run: &Work, shared: &Shared) -> Result<Record> {
-    let instance = shared.instance(run.tasks.campaign.entry(run.job().1).hash)?;
-    let before = thread_seconds();
-    let (mut cooperation, mut tally) = (begin(run, &instance, shared)?, Tally::default());
+    let (campaign, cell) = (&run.tasks.campaign, run.job().1);
+    let instance = shared.instance(campaign.entry(cell).hash)?;
+    let (mut tally, before) = (Tally::new(cell.axis.clock, campaign.config(cell).starts), thread_seconds());
+    let mut cooperation = begin(run, &instance, shared)?;
     tally.add_cpu(thread_seconds() - before);
     while !cooperation.tasks().is_empty() {
         let records = do_round(run, cooperation.tasks(), tally.tasks, shared)?;
@@ -59,6 +60,7 @@ pub(super) fn drive(run: &Work, shared: &Shared) -> Result<Record> {
         }
         let solutions: Vec<_> = records.iter().map(solution_of).collect::<Result<_>>()?;
         let before = thread_seconds();
+        cooperation.charge(tally.seconds());
         cooperation.finish_round(&solutions, tally.seconds());
         tally.add_cpu(thread_seconds() - before);
     }

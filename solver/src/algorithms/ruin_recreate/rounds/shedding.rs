@@ -10,7 +10,7 @@ use crate::algorithms::ruin_recreate::stakes::Stakes;
 use crate::{Instance, Random, Solution};
 
 /// The share of the budget in which each start sheds the easy routes on its own.
-const OPENING: f64 = 0.05;
+const OPENING: f64 = 0.1;
 /// Where a solution cannot be taken apart, they go on alone until this share is spent.
 const ALONE_UNTIL: f64 = 0.6;
 /// The fewest routes of a part.
@@ -79,6 +79,8 @@ impl Shedding {
             let driving = length(&setting.instance, &self.routes) / setting.speed;
             // JSON has no infinity.
             self.idleness = idleness(&setting.instance, self.routes.len() - 1, driving).min(1.0);
+            // A round is one sample of the search, so the easy routes would drive the pace of the gains to its limit.
+            self.stakes = Stakes::new(self.nodes.len(), setting.spacing);
             self.stakes.begin_attempt(self.idleness);
             self.aim = self.routes.len() - 1;
             let routes = std::mem::take(&mut self.routes);
