@@ -31,6 +31,16 @@ impl Budget {
         Self { iterations: Some(limit), ..Self::default() }
     }
 
+    /// A share of its limits, without its target.
+    pub(crate) fn share(&self, share: f64) -> Self {
+        Self {
+            time: self.time.map(|limit| limit.mul_f64(share)),
+            iterations: self.iterations.map(|limit| (limit as f64 * share) as u64),
+            clock: self.clock,
+            ..Self::default()
+        }
+    }
+
     /// Whether there is neither a time nor an iteration limit.
     pub fn is_open(&self) -> bool {
         self.time.is_none() && self.iterations.is_none()

@@ -2,7 +2,7 @@
 
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use rand::SeedableRng;
+use rand::{Rng, SeedableRng};
 
 use crate::clock::Stopwatch;
 use crate::{Budget, Improvement, Instance, Outcome, Solution};
@@ -143,6 +143,28 @@ impl<'a> Search<'a> {
             self.outcome.trace.clear();
             self.report(solution);
         }
+    }
+
+    /// The limits that the run was given.
+    pub(crate) fn budget(&self) -> &Budget {
+        &self.budget
+    }
+
+    /// Spends a share of the budget on another instance, and returns the best solution of that.
+    pub(crate) fn delegate(
+        &mut self,
+        instance: &Instance,
+        share: f64,
+        solve: impl FnOnce(&mut Search),
+    ) -> Option<Solution> {
+        self.must_stop();
+        let budget = self.budget.share(share.min(1.0 - self.progress()));
+        let options = RunOptions { interrupt: self.interrupt, ..budget.into() };
+        let mut inner = Search::start(instance, self.rng.random(), options, self.is_strict);
+        solve(&mut inner);
+        self.outcome.iterations += inner.outcome.iterations;
+        self.must_stop();
+        inner.outcome.score().and(inner.outcome.solution)
     }
 
     /// How many reported solutions the checker has refused.

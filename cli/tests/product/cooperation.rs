@@ -43,6 +43,17 @@ fn one_slot_gives_what_solve_gives_on_threads() {
     }
 }
 
+#[test]
+fn a_sketch_travels_to_the_workers_unchanged() {
+    let lab = cooperating(Problem::Vrpspd, "");
+    let text = io::write_instance("large", &generate::sample(Problem::Vrpspd, 300, 1));
+    assert!(text.contains("CAPACITY : 200\n"));
+    // Only long routes are sketched.
+    lab.write("large.vrp", text.replace("CAPACITY : 200\n", "CAPACITY : 400\n"));
+    lab.run("--slots 2", 0);
+    assert_equals_solve(&lab, "");
+}
+
 #[tokio::test(flavor = "multi_thread", worker_threads = 1)]
 async fn it_goes_on_from_parts_of_a_starting_solution() {
     let lab = cooperating(Problem::Vrpspd, "initial = 'first.sol'");

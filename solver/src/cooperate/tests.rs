@@ -71,6 +71,37 @@ fn the_parts_of_a_cooling_cover_the_instance_and_share_its_temperature() {
     }
 }
 
+fn with_long_routes(customers: usize) -> Instance {
+    let mut instance = generate::sample(Problem::Vrpspd, customers, 1);
+    instance.fleet[0].capacity = 600.0;
+    instance
+}
+
+#[test]
+fn long_routes_get_their_course_from_a_sketch_that_each_start_or_all_together_anneal() {
+    for (customers, is_cut) in [(320, false), (1500, true)] {
+        let (outcome, rounds) = watch(with_long_routes(customers), 20_000, 2);
+        let sketch = rounds[1][0].instance.customers();
+        assert!(rounds[1][0].initial.is_none() && sketch < customers / 2, "{customers}");
+        let covered = |round: &[Task]| round.iter().map(|task| task.instance.customers()).sum::<usize>();
+        assert_eq!(covered(&rounds[2]), if is_cut { sketch } else { customers });
+        assert_eq!(covered(rounds.last().unwrap()), customers);
+        assert_eq!(rounds.iter().map(|round| round[0].budget.iterations.unwrap()).sum::<u64>(), 20_000);
+        assert!(outcome.refusals == 0 && outcome.trace.len() > 1, "{customers}");
+    }
+}
+
+#[test]
+fn if_the_sketch_is_lost_the_cooling_goes_on_from_the_construction() {
+    let instance = Arc::new(with_long_routes(320));
+    let first = solver().run(&instance, 1, Budget::iterations(1)).unwrap().solution;
+    let mut cooperation = solver().cooperate(instance, 1, Budget::iterations(20_000), 2, None).unwrap();
+    cooperation.finish_round(&[first], 0.0);
+    assert!(cooperation.tasks().iter().all(|task| task.is_part && task.initial.is_none()));
+    cooperation.finish_round(&[], 0.0);
+    assert_eq!(cooperation.tasks().iter().map(|task| task.instance.customers()).sum::<usize>(), 320);
+}
+
 #[test]
 fn shedding_in_parts_removes_routes_that_no_start_removes_in_its_first_round() {
     let instance = generate::sample(Problem::Pdptw, 400, 1);

@@ -34,6 +34,25 @@ pub struct Vehicle {
 }
 
 impl Instance {
+    /// The same instance with only these nodes, of which the first is the depot. Pairs are not renumbered.
+    pub(crate) fn excerpt(&self, nodes: &[usize]) -> Self {
+        let minor = |matrix: &Vec<f64>| -> Vec<f64> {
+            let row = |&from: &usize| nodes.iter().map(move |&to| matrix[from * self.nodes.len() + to]);
+            nodes.iter().flat_map(row).collect()
+        };
+        Self {
+            nodes: nodes.iter().map(|&node| self.nodes[node]).collect(),
+            coordinates: nodes.iter().filter_map(|&node| self.coordinates.get(node).copied()).collect(),
+            metric: match &self.metric {
+                Metric::Matrix(matrix) => Metric::Matrix(minor(matrix)),
+                computed => computed.clone(),
+            },
+            times: self.times.as_ref().map(minor),
+            fleet: self.fleet.clone(),
+            ..*self
+        }
+    }
+
     /// An instance with exact Euclidean distances, a free fleet of one kind and no route limit.
     pub(crate) fn plain(
         problem: Problem,

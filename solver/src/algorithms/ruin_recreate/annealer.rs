@@ -72,7 +72,8 @@ impl Annealer {
     ) -> bool {
         let from = search.progress();
         let has_budget = 'cooling: loop {
-            let phase = cooling.phase(from, search.progress());
+            let began = search.progress();
+            let phase = cooling.phase(from, began);
             let temperature = cooling.temperature(self.unit, phase);
             let guidance = 1.0 - self.whole.phase_at(temperature / self.unit) / GUIDANCE_ENDS;
             // The length of a closed arc must not be weighed against loads.
@@ -86,7 +87,7 @@ impl Annealer {
                 self.try_step(plan, temperature, incumbent, search);
                 self.penalties.register(&plan.totals);
             }
-            self.penalties.end_round();
+            self.penalties.end_round(search.progress() - began);
             if search.progress() >= cooling.until && cooling.until < 1.0 {
                 break true;
             }

@@ -1,7 +1,16 @@
 //! What an instance says about its fleet before any search.
 
 use crate::algorithms::parts::Slack;
-use crate::{Cargo, Instance};
+use crate::{Budget, Cargo, Instance};
+
+/// Plans need a pace, and must not depend on the machine's.
+const STEPS_PER_SECOND: f64 = 1e5;
+
+/// Roughly how many steps a budget allows.
+pub(super) fn steps(budget: &Budget) -> f64 {
+    let by_time = budget.time.map_or(f64::INFINITY, |time| time.as_secs_f64() * STEPS_PER_SECOND);
+    budget.iterations.map_or(by_time, |limit| by_time.min(limit as f64))
+}
 
 /// No solution has fewer routes: every delivery leaves the depot, and every collection returns to it.
 pub(super) fn fewest_routes(instance: &Instance) -> usize {

@@ -2,7 +2,7 @@
 
 use super::acceptance::Cooling;
 use super::annealer::{Annealer, temperature_unit};
-use super::bounds::fewest_routes;
+use super::bounds::{self, fewest_routes};
 use super::descent::descend;
 use super::evolution::{FOUNDING, breed_with, evolve, found};
 use super::fleet::FleetMinimiser;
@@ -11,6 +11,7 @@ use super::network::Network;
 use super::plan::{Plan, Snapshot};
 use super::run::Run;
 use super::savings;
+use super::sketch::{SKETCHED_PHASE, Sketch};
 use super::stage::Stage;
 use super::stakes::Stakes;
 use super::step::Step;
@@ -53,6 +54,8 @@ fn work<V: Variant>(run: &mut Run<V>, stage: &Stage) {
             if is_warm {
                 // A solution worth starting from is warmed, not melted.
                 run.tuning = Tuning { hot: run.tuning.warm, seeks_variety: false, ..run.tuning };
+            } else if !run.tuning.is_small {
+                follow_sketch(run);
             }
             minimise_fleet(run, stage);
             if is_warm {
@@ -91,6 +94,28 @@ fn construct<V: Variant>(run: &mut Run<V>) {
     );
     run.restart();
     run.incumbent.report(&run.plan, run.search);
+}
+
+/// Where the budget is short for the instance, lets its sketch set the routes' course.
+fn follow_sketch<V: Variant>(run: &mut Run<V>) {
+    let (network, tuning) = (run.plan.network, run.tuning);
+    if run.search.must_stop() {
+        return;
+    }
+    let steps_left = bounds::steps(run.search.budget()) * (1.0 - run.search.progress());
+    let Some(sketch) = Sketch::new(network, steps_left, 1) else { return };
+    let stage = Stage::Cooling { phases: [0.0, 1.0], unit: sketch.temperature_unit };
+    let solve = |search: &mut Search| solve::<V>(&sketch.instance, tuning, &stage, search);
+    if let Some(solution) = run.search.delegate(&sketch.instance, sketch.share, solve) {
+        run.plan = Plan::new(network);
+        run.plan.load(&sketch.expand(&solution).routes);
+        run.restart();
+        run.tuning.hot = whole_cooling(&tuning).temperature(1.0, SKETCHED_PHASE);
+    }
+}
+
+fn whole_cooling(tuning: &Tuning) -> Cooling {
+    Cooling { hot: tuning.hot, cold: tuning.cold, until: 1.0 }
 }
 
 /// Gets within the fleet and, where routes count first, as far below it as the budget allows.
@@ -172,7 +197,7 @@ fn minimise_cost<V: Variant>(run: &mut Run<V>) {
 
 /// Anneals through a stretch of a longer cooling, and hands back a feasible solution from near its end.
 fn cool_part_way<V: Variant>(run: &mut Run<V>, [from, to]: [f64; 2]) {
-    let whole = Cooling { hot: run.tuning.hot, cold: run.tuning.cold, until: 1.0 };
+    let whole = whole_cooling(&run.tuning);
     let temperature = |share: f64| whole.temperature(1.0, from + share * (to - from));
     run.annealer.penalties().tolerate_nothing();
     if run.anneal(temperature(0.0), temperature(LAST_STRETCH), LAST_STRETCH) {

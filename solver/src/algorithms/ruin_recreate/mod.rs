@@ -2,7 +2,7 @@
 //!
 //! `engine` has the outline of a run. A `step` ruins and recreates a `plan`, which can undo it; the
 //! `annealer` repeats steps, `fleet` drives down the number of routes, and `evolution` recombines a population.
-//! `rounds` divides such a run among cooperating starts.
+//! A short run first solves a coarse `sketch`. `rounds` divides such a run among cooperating starts.
 
 mod acceptance;
 mod annealer;
@@ -26,6 +26,7 @@ mod ruin;
 mod run;
 mod savings;
 mod seeds;
+mod sketch;
 mod stage;
 mod stakes;
 mod step;

@@ -24,6 +24,9 @@ const DOMINANT_PRIZE: f64 = 20.0;
 const STRICT_PRIZE: f64 = 1e3;
 /// The most that one round changes a price.
 const ADAPTATION: f64 = 0.1;
+/// However large the instance, the price of excess load adapts at this rate over a whole budget. A short run would
+/// otherwise end with overloaded routes, and have only its construction to show.
+const ADAPTATION_PER_BUDGET: f64 = 100.0;
 /// A factor that puts an excess beyond any gain.
 const PROHIBITIVE: f64 = 1e12;
 /// The phase of an annealing from which every route should be feasible.
@@ -37,9 +40,9 @@ struct Control {
 }
 
 impl Control {
-    fn adapt(&mut self, price: &mut f64, wanted: f64, steps: u32) {
+    fn adapt(&mut self, price: &mut f64, wanted: f64, steps: u32, least_rate: f64) {
         let shortfall = wanted - f64::from(std::mem::take(&mut self.feasible)) / f64::from(steps.max(1));
-        *price = (*price * (1.0 + self.rate * shortfall)).clamp(self.range[0], self.range[1]);
+        *price = (*price * (1.0 + self.rate.max(least_rate) * shortfall)).clamp(self.range[0], self.range[1]);
     }
 }
 
@@ -144,10 +147,12 @@ impl PenaltyManager {
         self.time.feasible += u32::from(totals.overlong <= self.tolerated);
     }
 
-    pub fn end_round(&mut self) {
+    /// The round took the share `spent` of the budget.
+    pub fn end_round(&mut self, spent: f64) {
         let steps = std::mem::take(&mut self.steps);
-        self.load.adapt(&mut self.prices.overload, self.feasible_share, steps);
-        self.time.adapt(&mut self.prices.overtime, self.feasible_share, steps);
+        let least_rate = (ADAPTATION_PER_BUDGET * spent).min(ADAPTATION);
+        self.load.adapt(&mut self.prices.overload, self.feasible_share, steps, least_rate);
+        self.time.adapt(&mut self.prices.overtime, self.feasible_share, steps, least_rate);
     }
 }
 

@@ -1,5 +1,5 @@
 use crate::algorithms::testing::{run, skewed};
-use crate::{Budget, Problem, generate, registry};
+use crate::{Budget, Cargo, Problem, generate, registry};
 
 #[test]
 fn every_instruction_set_gives_the_same_solution() {
@@ -30,6 +30,23 @@ fn a_large_instance_gets_full_routes_from_its_construction_alone() {
     let instance = generate::sample(Problem::Cvrp, 5000, 1);
     let routes = run("ruin-recreate", "{}", &instance, 1, Budget::iterations(1)).score().unwrap().routes;
     assert!(routes <= super::bounds::fewest_routes(&instance) * 11 / 10, "{routes}");
+}
+
+#[test]
+fn a_short_run_on_a_large_instance_ends_feasible_and_so_keeps_its_gains() {
+    let mut instance = generate::sample(Problem::Vrpspd, 6000, 1);
+    instance.fleet[0].capacity = 130.0;
+    // Fractional loads let a route be overloaded by very little.
+    for (number, node) in instance.nodes.iter_mut().enumerate().skip(1) {
+        let deliver = 20.0 * (number as f64 * 0.618).fract();
+        node.cargo = Cargo::Depot { deliver, collect: 20.0 - deliver };
+    }
+    for seed in 1..=2 {
+        let [first, short] = [1, 60_000].map(|steps| {
+            run("ruin-recreate", "{}", &instance, seed, Budget::iterations(steps)).score().unwrap()
+        });
+        assert!(short.distance < 0.985 * first.distance, "{seed}: {short:?} from {first:?}");
+    }
 }
 
 #[test]

@@ -64,8 +64,8 @@ impl Breeding {
                 (true, false) => setting.for_all(Some(best), Stage::Whole),
                 // The construction would tie the founders to one basin.
                 (false, false) => setting.for_all(None, Stage::Whole),
-                (is_warm, true) => {
-                    let phases = [if is_warm { super::cooling::WARM_PHASE } else { 0.0 }, 1.0];
+                (_, true) => {
+                    let phases = [setting.first_phase(), 1.0];
                     setting.for_all(Some(best), Stage::Cooling { phases, unit: setting.temperature_unit })
                 }
             };

@@ -6,15 +6,15 @@ use crate::algorithms::ruin_recreate::stage::Stage;
 use crate::{Random, Solution};
 
 /// The fewest routes of a part. With fewer, most steps lack the routes that they need.
-const PART_ROUTES: usize = 3;
+const PART_ROUTES: usize = 5;
 /// The last share of the budget, which starts from the best solution and not from the current one.
 const POLISH: f64 = 0.02;
-/// Where a user's solution joins the cooling: warm enough to change, and not so hot that it is forgotten.
-pub(super) const WARM_PHASE: f64 = 0.5;
 
 pub(super) struct Cooling {
     /// The share of the budget at which it began.
     began: f64,
+    /// How far it had cooled by then, from 0 to 1.
+    first_phase: f64,
     current: Solution,
     /// This round's parts. Task `k` has part `k` modulo their number.
     parts: Vec<Part>,
@@ -26,8 +26,8 @@ pub(super) fn parts(setting: &Setting, solution: &Solution) -> usize {
 }
 
 impl Cooling {
-    pub fn new(solution: &Solution, began: f64) -> Self {
-        Self { began, current: solution.clone(), parts: Vec::new() }
+    pub fn new(solution: &Solution, began: f64, first_phase: f64) -> Self {
+        Self { began, first_phase, current: solution.clone(), parts: Vec::new() }
     }
 
     pub fn plan(
@@ -41,7 +41,7 @@ impl Cooling {
         if from < 1.0 - POLISH && to >= 1.0 - POLISH {
             self.current = best.clone();
         }
-        let first = if setting.is_warm { WARM_PHASE } else { 0.0 };
+        let first = self.first_phase;
         let phase = |share: f64| (first + (1.0 - first) * (share - self.began) / (1.0 - self.began)).min(1.0);
         let stage = Stage::Cooling { phases: [phase(from), phase(to)], unit: setting.temperature_unit };
         self.parts = self.cut(setting, rng);

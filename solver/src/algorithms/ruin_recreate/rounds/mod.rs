@@ -1,13 +1,15 @@
 //! How cooperating starts share one search.
 //!
 //! Where routes count first, they begin by `shedding` routes. Then they share one long `cooling`, cut into other parts
-//! in each round. If each start has the budget for a good solution of its own, they turn to `breeding` instead.
+//! in each round. Long routes get their course before that, by `sketching`. If each start has the budget for a good
+//! solution of its own, they turn to `breeding` instead.
 
 mod breeding;
 mod cooling;
 mod cutter;
 mod part;
 mod shedding;
+mod sketching;
 
 use std::sync::Arc;
 
@@ -15,7 +17,9 @@ use serde_json::json;
 
 use super::RuinRecreate;
 use super::annealer::temperature_unit;
+use super::bounds;
 use super::network::Network;
+use super::sketch::SKETCHED_PHASE;
 use super::stage::Stage;
 use super::tuning::Tuning;
 use crate::entry::{Params, TASK_PARAM};
@@ -24,9 +28,8 @@ use breeding::Breeding;
 use cooling::Cooling;
 use cutter::Cutter;
 use shedding::Shedding;
+use sketching::Sketching;
 
-/// Plans need a pace, and must not depend on the machine's.
-const STEPS_PER_SECOND: f64 = 1e5;
 /// The fewest steps of a task: at all, and per node, for its set-up.
 const FEWEST_STEPS: f64 = 500.0;
 const STEPS_PER_NODE: f64 = 5.0;
@@ -39,6 +42,8 @@ const CONSTRUCTION_SECONDS_PER_NODE: f64 = 2e-5;
 const LONGEST_CONSTRUCTION: f64 = 0.3;
 /// If that finds nothing, all starts try until this share of the budget, and then with all the rest.
 const SECOND_TRY: f64 = 0.1;
+/// Where a user's solution joins a cooling: warm enough to change, and not so hot that it is forgotten.
+const WARM_PHASE: f64 = 0.5;
 
 /// A task's feasible solution, if it has one.
 pub(crate) type Answer = Option<(Score, Solution)>;
@@ -95,6 +100,17 @@ impl Setting {
         vec![Start { part: None, initial: initial.cloned().map(Arc::new), stage }; self.starts]
     }
 
+    /// A round in which one start builds a first solution.
+    fn construct(&self) -> (f64, Vec<Start>) {
+        let stage = Stage::Cooling { phases: [0.0; 2], unit: self.temperature_unit };
+        (self.construction.max(1.0 / ROUNDS[1]), vec![Start { part: None, initial: None, stage }])
+    }
+
+    /// Where the first solution joins a cooling.
+    fn first_phase(&self) -> f64 {
+        if self.is_warm { WARM_PHASE } else { 0.0 }
+    }
+
     fn winner(&self, answers: impl Iterator<Item = Answer>) -> Option<Solution> {
         let order = self.instance.objective();
         answers.flatten().min_by(|a, b| order.compare(&a.0, &b.0)).map(|(_, solution)| solution)
@@ -109,6 +125,7 @@ fn end_of(from: f64, share: f64) -> f64 {
 enum Phase {
     Construction,
     Shedding(Shedding),
+    Sketching(Box<Sketching>),
     Cooling(Cooling),
     Breeding(Breeding),
 }
@@ -135,10 +152,7 @@ impl Rounds {
             tuning: Tuning::new(&instance, &params),
             cutter: Cutter::new(&network),
             starts,
-            steps: budget
-                .iterations
-                .map_or(f64::INFINITY, |limit| limit as f64)
-                .min(seconds * STEPS_PER_SECOND),
+            steps: bounds::steps(budget),
             construction: construction.min(LONGEST_CONSTRUCTION),
             temperature_unit: temperature_unit(&network),
             spacing: network.spacing(),
@@ -163,27 +177,34 @@ impl Rounds {
             (_, None) if from >= SECOND_TRY / 2.0 => Some((1.0, setting.for_all(None, Stage::Whole))),
             (_, None) if from > 0.0 => Some((SECOND_TRY, setting.for_all(None, Stage::Fleet))),
             (Phase::Shedding(shedding), _) => shedding.plan(setting, best, from, rng),
+            (Phase::Sketching(sketching), _) => sketching.plan(from, rng),
             (Phase::Cooling(cooling), Some(best)) => Some(cooling.plan(setting, best, from, rng)),
             (Phase::Breeding(breeding), Some(best)) => Some(breeding.plan(setting, best, from, rng)),
             (_, Some(_)) => None,
-            (_, None) => {
-                let stage = Stage::Cooling { phases: [0.0; 2], unit: setting.temperature_unit };
-                Some((
-                    setting.construction.max(1.0 / ROUNDS[1]),
-                    vec![Start { part: None, initial: None, stage }],
-                ))
-            }
+            (_, None) => Some(setting.construct()),
         };
         let Some((to, starts)) = planned else {
-            let best = best?;
-            self.phase = match breeding::pays(setting, cooling::parts(setting, best), from) {
-                true => Phase::Breeding(Breeding::new(setting, from)),
-                false => Phase::Cooling(Cooling::new(best, from)),
-            };
-            return self.plan(Some(best), rng);
+            self.phase = self.next_phase(best?);
+            return self.plan(best, rng);
         };
         self.spent = to;
         Some(Round { shares: [from, to], starts })
+    }
+
+    fn next_phase(&self, best: &Solution) -> Phase {
+        let (setting, from) = (&self.setting, self.spent);
+        let (parts, cool_best) =
+            (cooling::parts(setting, best), || Cooling::new(best, from, setting.first_phase()));
+        if let Phase::Sketching(sketching) = &self.phase {
+            let cool = |solution| Cooling::new(&solution, from, SKETCHED_PHASE);
+            Phase::Cooling(sketching.result(setting).map_or_else(cool_best, cool))
+        } else if breeding::pays(setting, parts, from) {
+            Phase::Breeding(Breeding::new(setting, from))
+        } else if let Some(sketching) = Sketching::new(setting, parts, from) {
+            Phase::Sketching(Box::new(sketching))
+        } else {
+            Phase::Cooling(cool_best())
+        }
     }
 
     /// Counts at least this share of the budget as spent.
@@ -196,6 +217,10 @@ impl Rounds {
         match &mut self.phase {
             Phase::Construction => self.setting.winner(answers.into_iter()),
             Phase::Shedding(shedding) => shedding.conclude(&self.setting, answers),
+            Phase::Sketching(sketching) => {
+                sketching.conclude(answers);
+                None
+            }
             Phase::Cooling(cooling) => Some(cooling.conclude(&self.setting, answers)),
             Phase::Breeding(breeding) => breeding.conclude(&self.setting, answers, self.spent),
         }

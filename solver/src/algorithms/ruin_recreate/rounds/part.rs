@@ -5,8 +5,7 @@ use std::sync::Arc;
 use super::cutter::Item;
 use super::{Start, used};
 use crate::algorithms::ruin_recreate::stage::Stage;
-use crate::model::Metric;
-use crate::{Cargo, Instance, Node, Solution, check};
+use crate::{Cargo, Instance, Solution, check};
 
 pub(super) struct Part {
     pub instance: Arc<Instance>,
@@ -36,40 +35,18 @@ impl Part {
         let nodes: Vec<usize> =
             [0].into_iter().chain(items.iter().flat_map(|item| item.nodes.iter().copied())).collect();
         let numbers: rustc_hash::FxHashMap<usize, usize> = nodes.iter().copied().zip(0..).collect();
-        let renumbered = |&node: &usize| {
-            let node = whole.nodes[node];
-            let cargo = match node.cargo {
-                Cargo::Pickup { delivery, quantity } => {
-                    Cargo::Pickup { delivery: numbers[&delivery], quantity }
-                }
-                Cargo::Delivery { pickup, quantity } => {
-                    Cargo::Delivery { pickup: numbers[&pickup], quantity }
-                }
-                cargo @ Cargo::Depot { .. } => cargo,
-            };
-            Node { cargo, ..node }
-        };
-        let minor = |matrix: &Vec<f64>| -> Vec<f64> {
-            nodes
-                .iter()
-                .flat_map(|&from| nodes.iter().map(move |&to| matrix[from * whole.nodes.len() + to]))
-                .collect()
-        };
+        let mut instance = whole.excerpt(&nodes);
+        for node in &mut instance.nodes {
+            if let Cargo::Pickup { delivery: mate, .. } | Cargo::Delivery { pickup: mate, .. } =
+                &mut node.cargo
+            {
+                *mate = numbers[mate];
+            }
+        }
         let routes = items.iter().filter(|item| item.is_route);
         let solution =
             Solution::from_visits(routes.map(|item| item.nodes.iter().map(|node| numbers[node]).collect()));
-        let instance = Instance {
-            nodes: nodes.iter().map(renumbered).collect(),
-            coordinates: nodes.iter().filter_map(|&node| whole.coordinates.get(node).copied()).collect(),
-            metric: match &whole.metric {
-                Metric::Matrix(matrix) => Metric::Matrix(minor(matrix)),
-                computed => computed.clone(),
-            },
-            times: whole.times.as_ref().map(minor),
-            fleet: whole.fleet.clone(),
-            vehicles: spare_vehicles.map(|spare| solution.routes.len() + spare),
-            ..*whole
-        };
+        instance.vehicles = spare_vehicles.map(|spare| solution.routes.len() + spare);
         Self { instance: Arc::new(instance), solution: Arc::new(solution), nodes }
     }
 }
