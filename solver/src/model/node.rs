@@ -75,9 +75,14 @@ impl Cargo {
 
     /// What a vehicle must load at the depot for this node.
     pub fn loaded_at_depot(self) -> f64 {
+        self.depot_loads()[0]
+    }
+
+    /// What the node receives from the depot, and what it sends back.
+    pub(crate) fn depot_loads(self) -> [f64; 2] {
         match self {
-            Self::Depot { deliver, .. } => deliver,
-            _ => 0.0,
+            Self::Depot { deliver, collect } => [deliver, collect],
+            _ => [0.0; 2],
         }
     }
 

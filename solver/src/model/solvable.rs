@@ -1,6 +1,6 @@
 //! Finds requests that no solution can serve, and a number of routes that no solution can beat.
 
-use super::{Cargo, Instance, Metric, Request, Rounding, Tolerance};
+use super::{Instance, Metric, Request, Rounding, Tolerance};
 
 /// A solution lists every trip, so their number bounds its size.
 const MAX_TRIPS: usize = 100_000;
@@ -66,10 +66,7 @@ pub(crate) fn find_idle_request(instance: &Instance) -> Option<(usize, String)> 
 /// by their total load, or because more than that many cannot share a route on the direct ways.
 pub(crate) fn needs_more_routes(instance: &Instance, routes: usize) -> bool {
     let (capacity, tolerance) = (instance.fleet[0].capacity, Tolerance::of(instance));
-    let loads = |node: usize| match instance.nodes[node].cargo {
-        Cargo::Depot { deliver, collect } => [deliver, collect],
-        _ => [0.0; 2],
-    };
+    let loads = |node: usize| instance.nodes[node].cargo.depot_loads();
     let customers = 1..instance.nodes.len();
     let total = |way: usize| customers.clone().map(|node| loads(node)[way]).sum::<f64>();
     if total(0).max(total(1)) > routes as f64 * (capacity + tolerance.load) {

@@ -44,7 +44,7 @@ impl Annealer {
             penalties,
             rewire: tuning.rewire,
             unit,
-            whole: Cooling { hot: tuning.hot, cold: tuning.cold, until: 1.0 },
+            whole: tuning.whole_cooling(),
         }
     }
 

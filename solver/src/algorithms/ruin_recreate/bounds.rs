@@ -1,7 +1,7 @@
-//! What an instance says about its fleet before any search.
+//! What is known before any search: the steps that a budget allows, and the fleet that an instance needs.
 
 use crate::algorithms::parts::Slack;
-use crate::{Budget, Cargo, Instance};
+use crate::{Budget, Instance};
 
 /// Plans need a pace, and must not depend on the machine's.
 const STEPS_PER_SECOND: f64 = 1e5;
@@ -14,9 +14,9 @@ pub(super) fn steps(budget: &Budget) -> f64 {
 
 /// No solution has fewer routes: every delivery leaves the depot, and every collection returns to it.
 pub(super) fn fewest_routes(instance: &Instance) -> usize {
-    let [out, back] = instance.nodes().iter().fold([0.0; 2], |[out, back], node| match node.cargo {
-        Cargo::Depot { deliver, collect } => [out + deliver, back + collect],
-        _ => [out, back],
+    let [out, back] = instance.nodes().iter().fold([0.0; 2], |[out, back], node| {
+        let [deliver, collect] = node.cargo.depot_loads();
+        [out + deliver, back + collect]
     });
     (f64::max(out, back) / (instance.vehicle(0).capacity + Slack::of(instance).load)).ceil().max(1.0) as usize
 }

@@ -1,6 +1,5 @@
 //! The outline of a run.
 
-use super::acceptance::Cooling;
 use super::annealer::{Annealer, temperature_unit};
 use super::bounds::{self, fewest_routes};
 use super::descent::descend;
@@ -110,12 +109,8 @@ fn follow_sketch<V: Variant>(run: &mut Run<V>) {
         run.plan = Plan::new(network);
         run.plan.load(&sketch.expand(&solution).routes);
         run.restart();
-        run.tuning.hot = whole_cooling(&tuning).temperature(1.0, SKETCHED_PHASE);
+        run.tuning.hot = tuning.whole_cooling().temperature(1.0, SKETCHED_PHASE);
     }
-}
-
-fn whole_cooling(tuning: &Tuning) -> Cooling {
-    Cooling { hot: tuning.hot, cold: tuning.cold, until: 1.0 }
 }
 
 /// Gets within the fleet and, where routes count first, as far below it as the budget allows.
@@ -197,7 +192,7 @@ fn minimise_cost<V: Variant>(run: &mut Run<V>) {
 
 /// Anneals through a stretch of a longer cooling, and hands back a feasible solution from near its end.
 fn cool_part_way<V: Variant>(run: &mut Run<V>, [from, to]: [f64; 2]) {
-    let whole = whole_cooling(&run.tuning);
+    let whole = run.tuning.whole_cooling();
     let temperature = |share: f64| whole.temperature(1.0, from + share * (to - from));
     run.annealer.penalties().tolerate_nothing();
     if run.anneal(temperature(0.0), temperature(LAST_STRETCH), LAST_STRETCH) {

@@ -1,6 +1,7 @@
 //! One parameter set per kind of problem.
 
 use super::RuinRecreate;
+use super::acceptance::Cooling;
 use super::bounds::fewest_routes;
 use super::lanes::Simd;
 use super::stage::Stage;
@@ -65,6 +66,11 @@ pub(super) struct Tuning {
 }
 
 impl Tuning {
+    /// One cooling from hot to cold, over the whole budget.
+    pub fn whole_cooling(&self) -> Cooling {
+        Cooling { hot: self.hot, cold: self.cold, until: 1.0 }
+    }
+
     /// The steps per request that a member of the first generation needs.
     pub fn founder_sweeps(&self, requests: usize) -> f64 {
         self.founder_steps.max(self.founder_growth * requests as f64)

@@ -83,6 +83,13 @@ impl<'a> Network<'a> {
         self.neighbours.find(&self.arcs, &self.sites, node, count)
     }
 
+    /// Each customer paired with the others among its `count` nearest.
+    pub fn links(&self, count: usize) -> impl Iterator<Item = [usize; 2]> {
+        (1..self.sites.len()).flat_map(move |node| {
+            self.nearest(node, count).into_iter().skip(1).map(move |other| [node, other as usize])
+        })
+    }
+
     /// How far apart two nodes are, in place and time.
     pub fn remoteness(&self, a: usize, b: usize) -> f64 {
         self.neighbours.remoteness(&self.arcs, &self.sites[a], &self.sites[b])

@@ -53,11 +53,8 @@ impl Cutter {
         let instance = network.instance;
         // A split load ties routes together, and a mixed fleet ties each to its place in the solution.
         let can_cut = !instance.problem().splits_loads() && !instance.has_mixed_fleet();
-        let links = |node: usize| {
-            let near = network.nearest(node, NEIGHBOURS).into_iter().skip(1);
-            near.map(move |other| Link { ends: [node as u32, other], weight: 1.0 })
-        };
-        let links = (1..=instance.customers()).filter(|_| can_cut).flat_map(links).collect();
+        let link = |ends: [usize; 2]| Link { ends: ends.map(|end| end as u32), weight: 1.0 };
+        let links = if can_cut { network.links(NEIGHBOURS).map(link).collect() } else { Vec::new() };
         Self { places: plane(instance), links, can_cut }
     }
 

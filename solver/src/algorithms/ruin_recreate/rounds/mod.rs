@@ -111,9 +111,13 @@ impl Setting {
         if self.is_warm { WARM_PHASE } else { 0.0 }
     }
 
-    fn winner(&self, answers: impl Iterator<Item = Answer>) -> Option<Solution> {
+    fn best(&self, answers: impl Iterator<Item = Answer>) -> Answer {
         let order = self.instance.objective();
-        answers.flatten().min_by(|a, b| order.compare(&a.0, &b.0)).map(|(_, solution)| solution)
+        answers.flatten().min_by(|a, b| order.compare(&a.0, &b.0))
+    }
+
+    fn winner(&self, answers: impl Iterator<Item = Answer>) -> Option<Solution> {
+        self.best(answers).map(|(_, solution)| solution)
     }
 }
 

@@ -64,14 +64,14 @@ impl Sketching {
     }
 
     pub fn conclude(&mut self, answers: Vec<Answer>) {
-        let solution = match &mut self.cooling {
-            Some(cooling) => Some(cooling.conclude(&self.setting, answers)),
-            None => self.setting.winner(answers.into_iter()),
+        let answer = match &mut self.cooling {
+            Some(cooling) => {
+                let joined = cooling.conclude(&self.setting, answers);
+                check(&self.setting.instance, &joined).ok().map(|score| (score, joined))
+            }
+            None => self.setting.best(answers.into_iter()),
         };
-        let instance = &self.setting.instance;
-        let answer = solution.and_then(|solution| Some((check(instance, &solution).ok()?, solution)));
-        let rivals = self.best.take().into_iter().chain(answer);
-        self.best = rivals.min_by(|a, b| instance.objective().compare(&a.0, &b.0));
+        self.best = self.setting.best([self.best.take(), answer].into_iter());
     }
 
     /// Its best solution, for the instance itself.

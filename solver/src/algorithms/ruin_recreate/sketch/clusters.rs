@@ -1,6 +1,5 @@
 //! Groups neighbouring customers by Ward's rule: the merges that add the least spread come first.
 
-use crate::Cargo;
 use crate::algorithms::parts::{Point, apart, weighted_centre};
 use crate::algorithms::ruin_recreate::network::Network;
 
@@ -39,17 +38,11 @@ impl Cluster {
 /// The depot, and then `wanted` clusters, or more if a merge would pass the load `heaviest`.
 pub(super) fn gather(network: &Network, places: &[Point], wanted: usize, heaviest: f64) -> Vec<Cluster> {
     let alone = |node: usize| {
-        let loads = match network.instance.nodes()[node].cargo {
-            Cargo::Depot { deliver, collect } => [deliver, collect],
-            _ => [0.0; 2],
-        };
+        let loads = network.instance.nodes()[node].cargo.depot_loads();
         Cluster { members: vec![node], centre: places[node], loads }
     };
     let mut clusters = Vec::from_iter((0..places.len()).map(alone));
-    let links_of = |node: usize| {
-        network.nearest(node, NEIGHBOURS).into_iter().skip(1).map(move |other| [node, other as usize])
-    };
-    let mut links = Vec::from_iter((1..places.len()).flat_map(links_of));
+    let mut links = Vec::from_iter(network.links(NEIGHBOURS));
     let (mut owner, mut count) = (Vec::from_iter(0..places.len()), places.len() - 1);
     while count > wanted && !links.is_empty() {
         for link in &mut links {

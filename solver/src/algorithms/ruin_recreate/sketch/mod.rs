@@ -12,7 +12,7 @@ use std::sync::Arc;
 use super::annealer::temperature_unit;
 use super::bounds::fewest_routes;
 use super::network::Network;
-use crate::algorithms::parts::{apart, plane};
+use crate::algorithms::parts::{apart, best_by, plane};
 use crate::model::Metric;
 use crate::{Cargo, Instance, Route, Solution};
 use clusters::Cluster;
@@ -59,7 +59,7 @@ impl Sketch {
         let (places, heaviest) = (plane(whole), HEAVIEST * whole.vehicle(0).capacity / stops);
         let clusters = clusters::gather(network, &places, (routes * stops) as usize, heaviest);
         let central = |Cluster { members, centre, .. }: &Cluster| {
-            members.iter().copied().min_by_key(|&node| apart(places[node], *centre).to_bits()).unwrap_or(0)
+            best_by(members.iter().copied(), |&node| -apart(places[node], *centre)).unwrap_or(0)
         };
         let mut instance = whole.excerpt(&Vec::from_iter(clusters.iter().map(central)));
         for (node, &Cluster { loads: [deliver, collect], .. }) in instance.nodes.iter_mut().zip(&clusters) {
