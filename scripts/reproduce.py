@@ -210,6 +210,13 @@ class Cheap:
         return self.matrix + self.suffix
 
 
+def only(*names: str) -> str:
+    return " ".join(f"--only {name}" for name in names)
+
+
+# The ablations that Haddad's Table 4.2 finds significant, and the others.
+IPPD_NEEDS = ("WN_2", "WN_11", "WN_12", "W_I")
+IPPD_SPARES = ("WN_1", "WN_34", "WN_5", "WN_6", "WN_56", "WN_13", "WN_14", "W_G")
 KMEANS_AGAINST = [("grasp-kmeans", other) for other in ("grasp", "grasp-fitting", "c2", "grasp-aco")]
 CHEAP = [
     Cheap("alhujaylan2019-table-1", "--seeds 3", [iterations]),
@@ -239,6 +246,12 @@ CHEAP = [
         "-own-rule",
     ),
     Cheap("cruz2012-table-1", "--seeds 2 --time-scale 0.02", [best_gaps]),
+    Cheap(
+        "cruz2012-table-1",
+        "--seeds 3 --time-scale 10 --only montane-galvao --only genvns",
+        [best_gaps, best_gaps_by_size],
+        "-longer",
+    ),
     Cheap("cruz2012-many-starts", "--seeds 1 --time-scale 0.1 --only 256-starts", [best_gaps, best_gaps_by_size]),
     Cheap("cruz2012-time-to-target", "--seeds 30 --time-scale 0.03", [times_to_target]),
     Cheap("haddad2017-tables-3.1-3.4", "--seeds 2 --time-scale 0.0002 --only '75 pairs'", [spread]),
@@ -265,8 +278,20 @@ CHEAP = [
     Cheap("haddad2017-tables-3.11-3.13", "--seeds 2 --time-scale 0.0002 --only '75 pairs'", [spread]),
     Cheap(
         "haddad2017-tables-4.1-4.2",
-        "--seeds 2 --only medium --only Base --only WN_2 --only WN_11 --only WN_12 --only W_I",
+        f"--seeds 2 --only medium {only('Base', *IPPD_NEEDS)}",
         [against("Base"), counters("Base")],
+    ),
+    Cheap(
+        "haddad2017-tables-4.1-4.2",
+        f"--seeds 1 {only('Base', *IPPD_NEEDS)}",
+        [pairs(*((label, "Base") for label in IPPD_NEEDS))],
+        "-all-sizes",
+    ),
+    Cheap(
+        "haddad2017-tables-4.1-4.2",
+        f"--seeds 1 {only('small', 'medium', 'Base', *IPPD_SPARES)}",
+        [against("Base")],
+        "-other-parts",
     ),
     Cheap("haddad2017-tables-4.3-4.6-fitted", "--seeds 10 --only small", [against("ippd")], "-small"),
     Cheap("haddad2017-tables-4.3-4.6-fitted", "--seeds 1 --only medium", [against("ippd")], "-medium", is_part=True),
